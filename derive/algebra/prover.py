@@ -1,0 +1,214 @@
+"""The sign prover. Its answers are yes, no and unknown; samples only ever exhibit a point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from derive.algebra import effort, kernels, smt
+from derive.algebra.charts import Chart
+from derive.algebra.formulas import (
+    ZERO,
+    AnyOf,
+    Atom,
+    Formula,
+    all_of,
+    atoms,
+    conjuncts,
+    negation,
+    product_has,
+    propagated,
+    variables_in,
+    weight,
+)
+from derive.algebra.fractions import Fraction, Poly
+from derive.algebra.ring import Ring
+from derive.algebra.sampling import Balls, Cloud, Sample, mapped_back, surely_holds
+
+STEPS = 60_000  # of z3, for one query
+LARGEST_QUERY = 1500  # terms; z3 cannot be relied on to stop in time on more
+SPLITS = 2  # how deep a search divides into cases
+ATTEMPTS = 3  # sample points tried for a certificate
+
+
+@dataclass(frozen=True)
+class Search:
+    """A certified point, or a proof that there is none, or neither."""
+
+    point: Balls | None = None
+    empty: bool = False
+
+    @property
+    def found(self) -> bool:
+        return self.point is not None
+
+    @property
+    def settled(self) -> bool:
+        return self.found or self.empty
+
+
+EMPTY, UNKNOWN = Search(empty=True), Search()
+
+
+class Region:
+    """The set of points where some facts hold, and what can be proved on it."""
+
+    def __init__(self, ring: Ring, facts: Formula = True, parent: Region | None = None) -> None:
+        self.ring = ring
+        self.facts: Formula = all_of([parent.facts, facts]) if parent else facts
+        self._own, self._parent = facts, parent
+        self._searches: dict[Formula, Search] = {}
+        self._parts: dict[Formula, Region] = {}
+        self._sample: Sample | None = None
+        self._kernels = 0  # how many the sample has values for
+
+    def where(self, formula: Formula) -> Region:
+        if formula is True:
+            return self
+        if formula not in self._parts:
+            self._parts[formula] = Region(self.ring, formula, self)
+        return self._parts[formula]
+
+    @cached_property
+    def chart(self) -> Chart:
+        own = self._own
+        # Equations are simplest before any bound has been moved.
+        if self._parent and self._parent.chart.admits(own) and all(a.signs != ZERO for a in atoms(own)):
+            return self._parent.chart.restricted(self._parent.chart.pull(own))
+        return Chart(self.ring).restricted(self.facts)
+
+    @property
+    def sample(self) -> Sample:
+        if self._sample is None or self._kernels != len(self.ring.kernels):
+            self._sample, self._kernels = Sample(self.chart), len(self.ring.kernels)
+        return self._sample
+
+    @property
+    def cloud(self) -> Cloud:
+        return self.sample.cloud
+
+    def seems_possible(self, formula: Formula) -> bool:
+        """Whether a sample satisfies the condition. Good for skipping a proof, never for a claim."""
+        return formula is not False and bool(self.cloud.holds(formula, clearly=True).any())
+
+    def excludes(self, formula: Formula) -> bool:
+        """True only if it is proved that the condition holds nowhere."""
+        return formula is False or (not self.seems_possible(formula) and self.find(formula).empty)
+
+    def implies(self, formula: Formula) -> bool:
+        """True only if it is proved that the condition holds everywhere."""
+        parts = conjuncts(formula)
+        return not self.seems_possible(negation(formula)) and all(self.excludes(negation(p)) for p in parts)
+
+    def evidently_implies(self, formula: Formula) -> bool:
+        """True if the chart alone shows it, with no search."""
+        if formula is True or self.seems_possible(negation(formula)) or not self.chart.admits(formula):
+            return formula is True
+        return propagated(all_of([self.chart.residual, self.chart.pull(negation(formula))])) is False
+
+    def sign(self, value: Fraction | Poly) -> int | None:
+        """The sign, if it is proved to be the same everywhere."""
+        if (evident := self.ring.evident_sign(value)) is not None:
+            return evident
+        return next((s for s in (1, -1, 0) if self.implies(self.ring.has(value, frozenset({s})))), None)
+
+    def find(self, formula: Formula = True) -> Search:
+        """Look for a point where the condition holds."""
+        if formula not in self._searches:
+            self._searches[formula] = self._find(formula)
+        return self._searches[formula]
+
+    def _find(self, formula: Formula) -> Search:
+        if propagated(all_of([self.facts, formula])) is False:
+            return EMPTY
+        if self.seems_possible(formula):
+            for column in np.flatnonzero(self.cloud.holds(formula, clearly=True))[:ATTEMPTS]:
+                point = self.sample.certified(int(column))
+                if point is not None and surely_holds(formula, point):
+                    return Search(point)
+        if isinstance(formula, AnyOf):
+            return _first(self.find(part) for part in formula.parts)
+        if self.evidently_implies(negation(formula)):
+            return EMPTY
+        return self.where(formula)._search(SPLITS)
+
+    def _search(self, splits: int) -> Search:
+        chart = self.chart
+        if (quick := _by_inspection(self.sample)).settled:
+            return quick
+        if effort.exhausted():
+            return UNKNOWN
+        plain = Chart(self.ring, propagated(self.facts))
+        eliminated = Chart(self.ring).restricted(self.facts, bounds=False)
+        forms = {form.residual: form for form in (plain, eliminated, chart)}.values()
+        ranked = sorted(forms, key=lambda form: (len(variables_in(form.residual)), weight(form.residual)))
+        if (answer := _by_solver(ranked[0], STEPS // 10)).settled:
+            return answer
+        if (answer := _by_cases(chart, splits)).settled:
+            return answer
+        return next((answer for form in ranked if (answer := _by_solver(form, STEPS)).settled), UNKNOWN)
+
+
+def _first(searches: Iterable[Search]) -> Search:
+    """The outcome for a union of sets."""
+    outcome = EMPTY
+    for search in searches:
+        if search.found:
+            return search
+        if not search.empty:
+            outcome = UNKNOWN
+    return outcome
+
+
+def _by_inspection(sample: Sample) -> Search:
+    if sample.chart.residual is False:
+        return EMPTY
+    points = map(sample.certified, range(min(ATTEMPTS, len(sample.cloud))))
+    return Search(next((point for point in points if point is not None), None))
+
+
+def _by_cases(chart: Chart, splits: int) -> Search:
+    """Divide at an "or", a product or a weak inequality: each case allows the chart further moves."""
+    for part in sorted(conjuncts(chart.residual), key=weight) if splits else ():
+        if cases := _cases(part):
+            charts = (chart.restricted(case) for case in cases)
+            return _first(_by_case(each, splits - 1) for each in charts)
+    return UNKNOWN
+
+
+def _by_case(chart: Chart, splits: int) -> Search:
+    if chart.residual is False:
+        return EMPTY
+    if (answer := _by_inspection(Sample(chart))).settled or (
+        answer := _by_solver(chart, STEPS // 10)
+    ).settled:
+        return answer
+    return _by_cases(chart, splits)
+
+
+def _cases(formula: Formula) -> list[Formula]:
+    if isinstance(formula, AnyOf):
+        return list(formula.parts)
+    if not isinstance(formula, Atom) or 0 not in formula.signs and len(formula.factors) == 1:
+        return []
+    if len(formula.factors) > 1:
+        return [product_has(formula.factors[:1], frozenset({sign})) for sign in (1, -1, 0)]
+    return [] if formula.signs == ZERO else [Atom(formula.factors, s) for s in (formula.signs - ZERO, ZERO)]
+
+
+def _by_solver(chart: Chart, steps: int) -> Search:
+    ring = chart.ring
+    involved = chart.frozen
+    query = all_of([chart.residual, kernels.axioms(ring, involved)])
+    if weight(query) > LARGEST_QUERY or effort.exhausted():
+        return UNKNOWN
+    answer = smt.decide(ring, query, chart.positive, steps)
+    if not isinstance(answer, list):
+        return EMPTY if answer is False else UNKNOWN
+    if any(ring.kernels[i].kind not in ("root", "function") for i in involved if i in ring.kernels):
+        # The axioms only bound exp and log, so z3's point counts only if the true functions confirm it.
+        return Search(Sample(chart, 0).certified_near([value.mid() for value in answer]))
+    return Search(mapped_back(chart, answer))
