@@ -1,0 +1,1 @@
+"""One module a stage. Each returns frozen records (see `records`) that hold the steps it took."""

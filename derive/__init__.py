@@ -1,0 +1,34 @@
+"""Stability analysis of flows and maps, as a textbook would print it."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from derive.model.declaration import Flow, Map, Scaling
+    from derive.model.errors import ModelError
+    from derive.model.parsing import parse
+    from derive.pipeline import analyse
+    from derive.render.writing import write
+
+__all__ = ["Flow", "Map", "ModelError", "Scaling", "analyse", "parse", "write"]
+
+# Loaded on first use, so that `derive --help` does not wait for sympy.
+_HOMES = {
+    "Flow": "model.declaration",
+    "Map": "model.declaration",
+    "ModelError": "model.errors",
+    "Scaling": "model.declaration",
+    "analyse": "pipeline",
+    "parse": "model.parsing",
+    "write": "render.writing",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'derive' has no attribute {name!r}")
+    return getattr(import_module(f"derive.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,199 @@
+"""Stage: the surfaces where equilibria meet or change stability."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import sympy as sp
+
+from derive.algebra.compact import size
+from derive.algebra.conditions import Condition, short_condition
+from derive.algebra.counting import is_polynomial
+from derive.algebra.formulas import ZERO, Atom, Formula, all_of, negation, variables_in
+from derive.algebra.fractions import Fraction
+from derive.algebra.radicals import closed_form
+from derive.algebra.relations import joined, relation, written
+from derive.algebra.sampling import Cloud, fill_kernels
+from derive.analysis import surfaces, thresholds
+from derive.analysis.locus import has_functions
+from derive.analysis.original import Translator
+from derive.analysis.records import Bifurcation, BifurcationKind, Edge, Equilibrium, Limit
+from derive.analysis.study import Study
+from derive.analysis.surfaces import Surface
+from derive.analysis.thresholds import Threshold
+
+
+def find_bifurcations(study: Study) -> None:
+    if has_functions(study.system):
+        return  # which surfaces occur is a property of the functions
+    found: list[Bifurcation] = []
+    translator = Translator(study.analysis.reduced, study.analysis.scales)
+    for locus, linearisation in study.linearisations.items():
+        if locus.piece.special or not locus.is_triangular:
+            continue
+        for surface in surfaces.candidates(linearisation):
+            if not surface.witness.empty and (kind := _kind(study, surface)):
+                used = [locus.ring.index[each.parameter] for each in found if each.parameter is not None]
+                record = _record(study, surface, kind, [*locus.prefer, *used])
+                found.append(replace(record, original=translator.condition(record.condition)))
+                study.surfaces.append(surface)
+    study.record(bifurcations=tuple(_named(study, found)))
+
+
+def _kind(study: Study, surface: Surface) -> BifurcationKind | None:
+    kind = surface.classified() if surface.witness.found else None
+    if kind is None:
+        where = written(surface.locus.given, Atom((surface.equation,), ZERO))
+        place = f"where {where.lhs} = {where.rhs}" if size(where) < 25 else "on a surface too long to print"
+        names = " and ".join(surface.locus.names)
+        if not surface.witness.found:
+            study.leave_open(f"It was not decided whether {names} has a bifurcation {place}.")
+        elif not any(family.special for family in study.analysis.families):  # which would explain it
+            study.leave_open(
+                f"The bifurcation of {names} {place} is degenerate or not smooth, and was not classified."
+            )
+    return kind
+
+
+def _record(study: Study, surface: Surface, kind: BifurcationKind, prefer: list[int]) -> Bifurcation:
+    locus, ring = surface.locus, surface.locus.ring
+    threshold = thresholds.solve_surface(locus, surface.region, surface.equation, prefer)
+    if threshold is None:
+        equation = written(locus.region, Atom((surface.equation,), ZERO), roots=locus.roots)
+    else:
+        equation = relation(ring.symbols[threshold.variable], ZERO, threshold.value)
+    side = _side(surface)
+    name = _branch(surface, kind)
+    record = Bifurcation(
+        kind=kind,
+        criticality="undecided" if kind == "hopf" else None,
+        equilibrium=name,
+        partners=tuple(_partners(study, surface, name)) if surface.kind is None else (),
+        equation=equation,
+        side=side.written,
+        condition=joined(sp.And, [equation, side.written]),
+        frequency=_frequency(surface, threshold) if kind == "hopf" else None,
+    )
+    if threshold is None:
+        return record
+    parameter = ring.symbols[threshold.variable]
+    record = replace(record, name=f"{parameter.name}_{kind}", parameter=parameter, value=threshold.value)
+    return _with_edges(study, surface, record, threshold, side.formula) if locus.closed else record
+
+
+def _side(surface: Surface) -> Condition:
+    """What the equation leaves to be said: that the equilibrium exists, and which crossing it is."""
+    locus, ring = surface.locus, surface.locus.ring
+    on_surface = Atom((surface.equation,), ZERO)
+    variables = {root.variable for root in locus.roots}
+    if locus.closed and variables.isdisjoint(ring.support(surface.equation.variables)):
+        rest = locus.condition(surface.facts, locus.region.where(on_surface), keep_radicals=False).formula
+        if variables.isdisjoint(ring.support(variables_in(rest))):
+            exists = all_of(each for each in locus.exists if each is not None)
+            return short_condition(locus.given.where(on_surface), all_of([exists, rest]), prefer=locus.prefer)
+    region = locus.given.where(all_of([locus.definitions, on_surface]))
+    side = locus.condition(all_of([locus.piece.side, surface.facts]), region)
+    if locus.closed and locus.roots:  # the region took it for granted that the roots are real and positive
+        exists = all_of(each for each in locus.exists if each is not None)
+        return Condition(
+            all_of([side.formula, exists]), joined(sp.And, [side.written, written(locus.given, exists)])
+        )
+    return side
+
+
+def _frequency(surface: Surface, threshold: Threshold | None) -> sp.Expr:
+    locus, square = surface.locus, surface.square
+    assert square is not None
+    forms = [square]
+    if threshold is not None and isinstance(threshold.solved, Fraction):
+        forms.append(locus.ring.substitute(square, {threshold.variable: threshold.solved}))
+    inside = min((closed_form(surface.region, form, locus.roots) for form in forms), key=size)
+    return sp.sqrt(inside) if inside.is_Atom or inside.is_Pow else sp.Pow(inside, sp.S.Half, evaluate=False)
+
+
+def _branch(surface: Surface, kind: BifurcationKind) -> str:
+    """Among roots with no closed form, the one at the witness. At a fold two of them meet."""
+    locus, point = surface.locus, surface.witness.point
+    root = locus.roots[0] if len(locus.names) > 1 else None
+    if root is None or point is None or len(locus.roots) > 1 or not is_polynomial(locus.ring, root):
+        return locus.names[0]
+    if kind == "fold":
+        return locus.names[1]
+    here = np.array([[float(value)] for value in point])
+    roots = np.roots([Cloud(locus.ring, here).evaluate(Fraction(part))[0] for part in reversed(root.parts)])
+    lower = roots.real[
+        (roots.imag == 0) & (roots.real < here[root.variable, 0] - 1e-7 * abs(here[root.variable, 0]))
+    ]
+    points = np.repeat(here, len(lower), axis=1)
+    points[root.variable] = lower
+    with np.errstate(all="ignore"):
+        fill_kernels(locus.ring, points)
+    feasible = Cloud(locus.ring, points).holds(locus.piece.side) & (
+        (lower > 0) | (root.variable not in locus.ring.positive)
+    )
+    return locus.names[min(int(feasible.sum()), len(locus.names) - 1)]
+
+
+def _partners(study: Study, surface: Surface, name: str) -> Iterator[str]:
+    """The other equilibria whose formulas pass through the witness."""
+    locus, point = surface.locus, surface.witness.point
+    assert point is not None
+    near = surface.jet.at(point)
+    symbols = (*locus.system.parameters, *locus.system.labels)
+    values = {s: sp.Float(near.evaluate(locus.ring(s)).mid().str(40, radius=False), 40) for s in symbols}
+
+    def meets(other: Equilibrium) -> bool:
+        gaps = [value - state for state, value in other.coordinates.items()]
+        for root in other.roots:
+            gaps.append(root.equation if root.value is None else root.value - root.symbol)
+        distances = (abs(gap.xreplace(values).evalf()) for gap in gaps)
+        return all(distance.is_Number and distance.is_finite and distance < 1e-12 for distance in distances)
+
+    return (
+        other.name
+        for other in study.analysis.equilibria
+        if other.name != name and not other.special and meets(other)
+    )
+
+
+def _with_edges(
+    study: Study, surface: Surface, record: Bifurcation, threshold: Threshold, side: Formula
+) -> Bifurcation:
+    locus, ring = surface.locus, surface.locus.ring
+    edges: list[Edge] = []
+    limits: list[Limit] = []
+    name = str(record.name)
+    for following, inside, condition in thresholds.edges(locus, threshold, side, locus.prefer):
+        parameter = ring.symbols[following.variable]
+        limits += thresholds.limits_of(locus.given, name, threshold, following.variable)
+        name, threshold = f"{parameter.name}_{record.kind}_edge", following
+        edges.append(Edge(name, parameter, following.value, condition))
+        stable, outside = study.linearisations[locus].stable, locus.region.where(negation(inside))
+        if stable is not True and len(outside.cloud) and outside.implies(stable):
+            opposite = condition.negated.func(*condition.args, evaluate=False)
+            study.amend(record.equilibrium, always_stable_if=opposite)
+    return replace(record, edges=tuple(edges), limits=tuple(limits))
+
+
+def _named(study: Study, found: list[Bifurcation]) -> Iterator[Bifurcation]:
+    """Number the thresholds that share a name, then apply the declaration's names."""
+    renames = study.analysis.model.names
+    totals = Counter(name for each in found for name in _names(each))
+    seen = Counter[str]()
+    for each in found:
+        seen.update(_names(each))
+        numbered = {name: f"{name}_{seen[name]}" if totals[name] > 1 else name for name in _names(each)}
+        final = {name: renames.get(new, new) for name, new in numbered.items()}
+        yield replace(
+            each,
+            name=final.get(each.name or ""),
+            edges=tuple(replace(edge, name=final[edge.name]) for edge in each.edges),
+            limits=tuple(replace(limit, name=final[limit.name]) for limit in each.limits),
+        )
+
+
+def _names(bifurcation: Bifurcation) -> list[str]:
+    return [name for name in (bifurcation.name, *(edge.name for edge in bifurcation.edges)) if name]

@@ -1,0 +1,124 @@
+"""Stage: whether each Hopf bifurcation is supercritical, from the sign of the first Lyapunov coefficient."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import sympy as sp
+from flint import ctx
+
+from derive.algebra import effort
+from derive.algebra.charts import Chart
+from derive.algebra.formulas import NONZERO, POSITIVE, ZERO, Atom, all_of, atoms, conjuncts, strict
+from derive.algebra.prover import Region
+from derive.algebra.sampling import BITS, Balls, ball_sign, mapped_back
+from derive.analysis.normal_forms import eigenprojector, is_nonzero, lyapunov_coefficient
+from derive.analysis.records import Criticality
+from derive.analysis.study import Study
+from derive.analysis.surfaces import Surface
+from derive.model.frozen import FrozenDict
+
+NAMES: dict[int, Criticality] = {-1: "supercritical", 1: "subcritical"}
+LARGEST_FIELD = 260  # terms in the Jacobian, times its size; past it the exact coefficient is out of reach
+SAMPLES = 40  # tried for both signs, when it is
+
+
+def find_criticality(study: Study) -> None:
+    records = list(study.analysis.bifurcations)
+    for place, surface in enumerate(study.surfaces):
+        if records[place].kind != "hopf":
+            continue
+        points: dict[int, Balls] = {}
+        verdict = _verdict(surface, points)
+        examples = {NAMES[sign]: _parameters(surface, point) for sign, point in sorted(points.items())}
+        records[place] = replace(
+            records[place], criticality=verdict, examples=FrozenDict(examples if verdict == "both" else {})
+        )
+        study.record(bifurcations=tuple(records))
+        if verdict == "undecided":
+            seen = "".join(f"; it is {name} at some points" for name in examples)
+            study.leave_open(
+                f"The sign of the first Lyapunov coefficient was not settled on the whole Hopf surface of "
+                f"{records[place].equilibrium}{seen}."
+            )
+
+
+def _parameters(surface: Surface, point: Balls) -> FrozenDict[sp.Symbol, sp.Expr]:
+    index = surface.locus.ring.index
+    return FrozenDict({p: sp.Float(float(point[index[p]]), 12) for p in surface.locus.system.parameters})
+
+
+def _verdict(surface: Surface, points: dict[int, Balls]) -> Criticality:
+    """Certified points show that a sign occurs; only the exact coefficient can show that one does not."""
+    assert surface.witness.point is not None
+    k = _try_point(surface, surface.witness.point, points)
+    exact = None if k is None else _exactly(surface, k, points)
+    if exact is not None:
+        return exact
+    sample = surface.region.sample
+    for column in np.arange(len(sample.cloud))[:: max(len(sample.cloud) // SAMPLES, 1) | 1]:
+        if (
+            len(points) < 2
+            and not effort.exhausted()
+            and (point := sample.certified(int(column))) is not None
+        ):
+            _try_point(surface, point, points)
+    return "both" if len(points) == 2 else "undecided"
+
+
+def _try_point(surface: Surface, point: Balls, points: dict[int, Balls]) -> int | None:
+    """Note the coefficient's sign here. Returns a diagonal entry of the projector that is not zero."""
+    assert surface.square is not None
+    surface.jet.derivatives(3)
+    with ctx.workprec(BITS):
+        near = surface.jet.at(point)
+        square = near.evaluate(surface.square)
+        diagonal = [row[i] for i, row in enumerate(eigenprojector(near, square))]
+        k = next(
+            (i for i, entry in enumerate(diagonal) if is_nonzero(entry.re) or is_nonzero(entry.im)), None
+        )
+        if (
+            k is not None
+            and (sign := ball_sign(lyapunov_coefficient(near, square, k)))
+            and surface.crosses_at(point)
+        ):
+            points.setdefault(sign, point)
+    return k
+
+
+def _exactly(surface: Surface, k: int, points: dict[int, Balls]) -> Criticality | None:
+    """On the chart that solves the equations for parameters, where the coefficient is a fraction."""
+    ring = surface.locus.ring
+    assert surface.square is not None
+    chart = Chart(ring).restricted(surface.region.facts, bounds=False)
+    try:
+        expansion = surface.jet.exactly(chart.pull_value)
+        bulk = sum(len(entry) for row in expansion.jacobian for entry in row) * expansion.size
+        if bulk > LARGEST_FIELD or effort.exhausted():
+            return None
+        square = chart.pull_value(surface.square)
+        coefficient = lyapunov_coefficient(expansion, square, k)
+    except ZeroDivisionError:
+        return None  # another eigenvalue is critical all over the surface, or the field is not smooth
+    if not chart.admits(ring.has(coefficient, NONZERO)):
+        return None
+    signed = [ring.has(ring.generator(index), POSITIVE) for index in sorted(chart.positive)]
+    region = Region(ring, all_of([chart.residual, *signed]))
+    # The entry is not zero at one point, so on an irreducible surface it is zero on a set of measure zero.
+    equations = [atom for atom in atoms(chart.residual) if atom.signs == ZERO]
+    if len(equations) > 1:
+        entry = eigenprojector(expansion, square)[k][k]
+        if not region.excludes(all_of([ring.has(entry.re, ZERO), ring.has(entry.im, ZERO)])):
+            return None
+    absent = set()
+    for sign in (1, -1):
+        if sign not in points:
+            search = region.find(ring.has(coefficient * sign, POSITIVE))
+            if search.point is not None:
+                _try_point(surface, mapped_back(chart, search.point), points)
+            elif search.empty:
+                absent.add(sign)
+    if len(points) + len(absent) < 2:
+        return None
+    return "both" if len(points) == 2 else NAMES[next(iter(points))] if points else "degenerate"

@@ -1,0 +1,162 @@
+"""Stage: every equilibrium, its name, and where it exists."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cmp_to_key
+from itertools import product
+
+import numpy as np
+import sympy as sp
+
+from derive.algebra import solving
+from derive.algebra.compact import compact
+from derive.algebra.compact import product as multiplied
+from derive.algebra.counting import is_polynomial
+from derive.algebra.formulas import all_of
+from derive.algebra.radicals import in_roots, root_values
+from derive.algebra.relations import joined, verbatim, written
+from derive.algebra.ring import Ring, TooHardError
+from derive.algebra.roots import Root, roots_of
+from derive.algebra.shortening import shorten, simplify
+from derive.analysis import existence, records
+from derive.analysis.faces import faces
+from derive.analysis.locus import Face, Locus
+from derive.analysis.study import Study
+from derive.model.frozen import FrozenDict
+
+
+def find_equilibria(study: Study) -> None:
+    families, groups = [], defaultdict(list)
+    for face in faces(study.system):
+        try:
+            for locus in _loci(study, face):
+                if locus.piece.unknowns:
+                    families.append(_family(locus))
+                else:
+                    groups[_stem(locus)].append(locus)
+        except TooHardError as error:
+            absent = ", ".join(study.system.labels[state] for state in face.absent) or "no state"
+            study.leave_open(f"The equilibria where {absent} vanishes were not all found: {error}.")
+    found = []
+    for stem, loci in sorted(groups.items(), key=lambda group: len(_survivors(group[1][0]))):
+        loci.sort(key=cmp_to_key(_compare))
+        doubts = [existence.settle(locus) for locus in loci]
+        total, numbers = sum(len(locus.exists) for locus in loci), iter(range(1, 1000))
+        for locus, doubt in zip(loci, doubts, strict=True):
+            names = [stem if total == 1 else f"{stem}_{next(numbers)}" for _ in locus.exists]
+            locus.names = [study.analysis.model.names.get(name, name) for name in names]
+            if locus.names:
+                study.loci.append(locus)
+                found += _records(study, locus)
+                for each in doubt:
+                    study.leave_open(each.format(" and ".join(locus.names)))
+    study.record(equilibria=tuple(found), families=tuple(families))
+
+
+def _loci(study: Study, face: Face) -> Iterator[Locus]:
+    ring, system = face.ring, face.system
+    unknowns = [ring.index[s] for s in (*system.states, *system.eliminated) if s not in face.absent]
+    equations = [equation.num for equation in face.equations]
+    prefer = [ring.index[p] for p in study.analysis.model.solve_for if p in system.parameters]
+    for piece in solving.solve(face.parameters, equations, unknowns, all_of([face.side, face.given])):
+        values = piece.values(ring) | {ring.index[state]: ring.zero for state in face.absent}
+        options = [
+            roots_of(ring, link.poly, link.variable)
+            if link.rule == "polynomial" and not piece.unknowns
+            else [Root("implicit", link.variable, link.poly)]
+            for link in piece.nonlinear(ring)
+        ]
+        for roots in product(*options):
+            locus = Locus(face, piece, values, list(roots), prefer)
+            if not locus.region.find().empty:
+                yield locus
+
+
+def _survivors(locus: Locus) -> list[sp.Symbol]:
+    return [state for state in locus.system.labels if locus.coordinate(state) != 0]
+
+
+def _stem(locus: Locus) -> str:
+    labels, alive = locus.system.labels, _survivors(locus)
+    stem = "trivial" if not alive else "interior" if len(alive) == len(labels) else ""
+    return (
+        stem or "_".join([*(labels[state] for state in alive), "only"])
+    ) + "_special" * locus.piece.special
+
+
+def _compare(first: Locus, second: Locus) -> int:
+    """Which branch comes first in the order of states, at most of the sampled parameters."""
+    votes = 0
+    for state in first.system.states:
+        if first.closed and second.closed:
+            gap = first.state[state] - second.state[state]
+            for locus in (first, second):
+                for column in locus.region.cloud.values.T[:9]:
+                    value = gap.xreplace(
+                        {s: sp.Float(column[locus.ring.index[s]]) for s in gap.free_symbols}
+                    ).evalf()
+                    votes += int(sp.sign(value)) if value.is_Float and abs(value) > 1e-12 else 0
+        elif len(first.region.cloud) and len(second.region.cloud):
+            low, high = (
+                np.median(each.region.cloud.evaluate(each.coordinate(state))) for each in (first, second)
+            )
+            votes = int(low > high) - int(low < high)
+        if votes:
+            break
+    return votes
+
+
+def _records(study: Study, locus: Locus) -> Iterator[records.Equilibrium]:
+    ring, system, region = locus.ring, locus.system, locus.region
+    closed = root_values(region, locus.roots)
+    roots = tuple(_root_record(ring, root, closed) for root in locus.roots)
+    coordinates = {state: in_roots(region, locus.coordinate(state), locus.roots) for state in locus.state}
+    feasible = simplify(locus.given.where(locus.definitions), locus.piece.side)
+    positive = [ring.symbols[root.variable] for root in locus.roots if root.variable in ring.positive]
+    bounds = [sp.StrictGreaterThan(symbol, 0, evaluate=False) for symbol in positive]
+    for rank, (name, exists) in enumerate(zip(locus.names, locus.exists, strict=True), 1):
+        yield records.Equilibrium(
+            name=name,
+            state=FrozenDict({state: locus.state[state] for state in system.states}),
+            eliminated=FrozenDict({state: locus.state[state] for state in system.eliminated}),
+            coordinates=FrozenDict(coordinates),
+            steps=tuple(_step(ring, link) for link in locus.piece.links),
+            roots=roots,
+            rank=None if locus.closed else rank,
+            feasible=joined(sp.And, [*bounds, written(locus.given, feasible, locus.prefer)]),
+            exists_if=existence.written_condition(locus, exists, feasible, bounds),
+            special=locus.piece.special,
+            facts=joined(sp.And, [*bounds, verbatim(ring, region.facts)]),
+            counts=tuple(each if each is None else verbatim(ring, each) for each in locus.exists),
+            system=system,
+            reduced=study.analysis.reduced,
+            scales=study.analysis.scales,
+        )
+
+
+def _root_record(ring: Ring, root: Root, closed: dict[sp.Expr, sp.Expr]) -> records.Root:
+    symbol = ring.symbols[root.variable]
+    parts = tuple(compact(ring, part) for part in reversed(root.parts)) if is_polynomial(ring, root) else ()
+    powers = (multiplied(part, symbol**k) for k, part in enumerate(reversed(parts)))
+    equation = sp.Add(*powers) if parts else compact(ring, root.poly)
+    return records.Root(symbol, equation, parts, closed.get(symbol), root.side * (root.kind == "quadratic"))
+
+
+def _step(ring: Ring, link: solving.Link) -> records.Step:
+    value = None if link.value is None else compact(ring, link.value)
+    return records.Step(link.rule, ring.symbols[link.variable], compact(ring, link.poly), value)
+
+
+def _family(locus: Locus) -> records.Family:
+    ring = locus.ring
+    state = {each: compact(ring, locus.coordinate(each)) for each in locus.system.labels}
+    condition = shorten(locus.given.where(locus.definitions), locus.piece.side)
+    return records.Family(
+        FrozenDict(state),
+        tuple(ring.symbols[index] for index in locus.piece.unknowns),
+        tuple(compact(ring, root.poly) for root in locus.roots),
+        written(locus.given, condition),
+        locus.piece.special,
+    )

@@ -1,0 +1,127 @@
+"""The Jacobian at an equilibrium, reduced with the equilibrium equations, and its spectrum."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import sympy as sp
+
+from derive.algebra import matrices
+from derive.algebra.formulas import POSITIVE, Formula
+from derive.algebra.fractions import Fraction, coefficients
+from derive.analysis.locus import Locus
+from derive.analysis.system import System
+
+
+class _Power(sp.Function):  # type: ignore[misc]
+    """A power whose derivative is n x**(n - 1). Sympy's n x**n/x has no value at 0."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        base, exponent = self.args
+        return exponent * _Power(base, exponent - 1) if argindex == 1 else self * sp.log(base)
+
+
+def derivative(expression: sp.Expr, state: sp.Symbol) -> sp.Expr:
+    wrapped = expression.replace(lambda e: e.is_Pow and not e.exp.is_Number, lambda e: _Power(*e.args))
+    return wrapped.diff(state).replace(_Power, sp.Pow)
+
+
+def general_jacobian(system: System) -> sp.ImmutableMatrix:
+    return sp.ImmutableMatrix([[derivative(rate, state) for state in system.states] for rate in system.rates])
+
+
+@dataclass(frozen=True)
+class SpectralFactor:
+    """An irreducible monic factor of the characteristic polynomial of one diagonal block."""
+
+    indices: tuple[int, ...]
+    coefficients: tuple[Fraction, ...]  # highest power first
+
+    @property
+    def degree(self) -> int:
+        return len(self.coefficients) - 1
+
+
+@dataclass(eq=False)
+class Linearisation:
+    """Entries are functions of the states, kept so wherever that shows their signs better."""
+
+    locus: Locus
+    matrix: list[list[Fraction]]
+    stable: Formula = field(default=False, init=False)  # set by the stability stage
+
+    @cached_property
+    def blocks(self) -> dict[tuple[int, ...], list[Fraction]]:
+        """The characteristic polynomial of each diagonal block."""
+        return {
+            block: matrices.resolvent([[self.matrix[i][j] for j in block] for i in block])[0]
+            for block in matrices.diagonal_blocks(self.matrix)
+        }
+
+    @cached_property
+    def factors(self) -> list[SpectralFactor]:
+        ring, found = self.locus.ring, []
+        for block, characteristic in self.blocks.items():
+            with ring.standing_for(sp.Dummy()) as index:
+                whole = ring.zero
+                for coefficient in characteristic:
+                    whole = whole * ring.generator(index) + coefficient
+                for factor, times in ring.factor(whole.num)[1]:
+                    parts = coefficients(factor.poly, index)[::-1]
+                    monic = tuple(Fraction(part, parts[0]) for part in parts)
+                    found += [SpectralFactor(block, monic)] * (times if len(parts) > 1 else 0)
+        return found
+
+    def is_signed(self, quantity: Fraction) -> bool:
+        """Whether a function of the states shows that it keeps one sign, with nothing put in."""
+        ring, region = self.locus.ring, self.locus.face.region
+        if ring.evident_sign(quantity) is not None:
+            return True
+        bulky = self.locus.is_bulky(quantity)
+        return bulky and any(
+            region.evidently_implies(ring.has(quantity * sign, POSITIVE)) for sign in (1, -1)
+        )
+
+    @cached_property
+    def trace(self) -> Fraction:
+        return sum((row[i] for i, row in enumerate(self.matrix)), self.locus.ring.zero)
+
+    @cached_property
+    def determinant(self) -> Fraction:
+        total = self.locus.ring.one * (-1) ** len(self.matrix)
+        for characteristic in self.blocks.values():
+            total *= characteristic[-1]
+        return total
+
+
+def linearise(locus: Locus, jacobian: sp.ImmutableMatrix) -> Linearisation:
+    """Raises ZeroDivisionError where the rates have no derivative."""
+    size = len(locus.system.states)
+    return Linearisation(locus, [[_entry(locus, jacobian, i, j) for j in range(size)] for i in range(size)])
+
+
+def _entry(locus: Locus, jacobian: sp.ImmutableMatrix, i: int, j: int) -> Fraction:
+    ring, system, zeros = locus.ring, locus.system, locus.face.zeros
+    state = system.states[j]
+    try:
+        forms = [ring(jacobian[i, j], zeros)]
+    except ZeroDivisionError:  # a partial derivative can exist along its axis though the formula is 0/0
+        on_axis = system.rates[i].xreplace({other: sp.S.Zero for other in zeros if other != state})
+        forms = [ring(derivative(on_axis, state), zeros)]
+    if i == j and ring.index[state] in ring.positive:
+        # Where x' = x F the diagonal entry is x F_x, since F vanishes.
+        forms.insert(0, forms[0] - locus.face.equations[i] / ring(state))
+    reduced = [locus.reduce(form) for form in forms]
+    if any(_vanishes(locus, form) for form in reduced):
+        return ring.zero
+    return min([*reduced, *forms], key=lambda form: (ring.evident_sign(form) is None, _bulk(locus, form)))
+
+
+def _vanishes(locus: Locus, value: Fraction) -> bool:
+    return value == 0 or any((value.num % root.poly).is_zero() for root in locus.roots)
+
+
+def _bulk(locus: Locus, value: Fraction) -> int:
+    factors = [factor for part in (value.num, value.den) for factor, _ in locus.ring.factor(part)[1]]
+    return sum(len(factor.poly) for factor in factors if len(factor.poly) > 1) * 2 + len(factors) // 3

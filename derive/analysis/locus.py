@@ -1,0 +1,156 @@
+"""The working form of an equilibrium: the set of parameters and roots where it exists."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive.algebra.compact import compact, put, size
+from derive.algebra.conditions import Condition, short_condition
+from derive.algebra.formulas import ZERO, Factor, Formula, all_of
+from derive.algebra.fractions import Fraction
+from derive.algebra.prover import Region
+from derive.algebra.radicals import closed_form
+from derive.algebra.ring import Ring, room_for
+from derive.algebra.roots import Root
+from derive.algebra.solving import Piece
+from derive.analysis.system import System
+from derive.model.domains import Domain
+
+LARGEST_SUBSTITUTION = 20_000  # a bound on terms; past it values are put in but not multiplied out
+
+
+def parameter_region(
+    system: System, positive: Iterable[sp.Symbol] = (), extra: Sequence[sp.Basic] = (), spare: int = 0
+) -> Region:
+    """The parameters' domain, in a fresh ring that also has the states and room for `extra`."""
+    signed = [*positive, *(p for p in system.parameters if system.domains[p] is Domain.POSITIVE)]
+    others = sorted({s for each in extra for s in each.free_symbols}, key=sp.default_sort_key)
+    symbols = [*system.states, *system.eliminated, *system.parameters, *others]
+    ring = Ring(symbols, signed, spare + room_for([*system.rates, *system.assumptions, *extra]))
+    facts = [ring.has(ring(parameter), system.domains[parameter].value) for parameter in system.parameters]
+    for assumption in system.assumptions:
+        if assumption.free_symbols.isdisjoint(system.states):
+            if isinstance(assumption, sp.Equality) and isinstance(assumption.lhs, AppliedUndef):
+                ring.identify(assumption.lhs, assumption.rhs)
+            facts.append(ring.formula(assumption))
+    return Region(ring, all_of(facts))
+
+
+def has_functions(system: System) -> bool:
+    return any(rate.has(AppliedUndef) for rate in system.rates)
+
+
+@dataclass(eq=False)
+class Face:
+    """The equilibrium equations where the `absent` states vanish and no other can."""
+
+    system: System
+    absent: tuple[sp.Symbol, ...]
+    parameters: Region
+    equations: list[Fraction]
+    side: Formula  # no poles, and each state in its domain
+    given: Formula  # what is assumed of unspecified functions
+
+    @property
+    def ring(self) -> Ring:
+        return self.parameters.ring
+
+    @cached_property
+    def zeros(self) -> dict[sp.Symbol, Fraction]:
+        return dict.fromkeys(self.absent, self.ring.zero)
+
+    @cached_property
+    def region(self) -> Region:
+        """All equilibria on the face, with the states as variables."""
+        equations = [self.ring.has(equation, ZERO) for equation in self.equations]
+        return self.parameters.where(all_of([self.side, self.given, *equations]))
+
+
+@dataclass(eq=False)
+class Locus:
+    """One solution branch, or all the branches of a root that has no closed form."""
+
+    face: Face
+    piece: Piece
+    values: dict[int, Fraction]  # every state that is not a root
+    roots: list[Root]
+    prefer: list[int]
+    names: list[str] = field(default_factory=list)
+    exists: list[Formula | None] = field(default_factory=list)  # for each name, in the parameters
+
+    @property
+    def ring(self) -> Ring:
+        return self.face.ring
+
+    @property
+    def system(self) -> System:
+        return self.face.system
+
+    @property
+    def closed(self) -> bool:
+        return all(root.closed for root in self.roots)
+
+    @cached_property
+    def given(self) -> Region:
+        """The parameters' domain, with what is assumed of unspecified functions here."""
+        return self.face.parameters.where(self.ring.substitute_in(self.face.given, self.values))
+
+    @cached_property
+    def definitions(self) -> Formula:
+        return all_of(root.definition(self.ring) for root in self.roots)
+
+    @cached_property
+    def region(self) -> Region:
+        return self.given.where(all_of([self.definitions, self.piece.side]))
+
+    def reduce(self, value: Fraction) -> Fraction:
+        """A function of the states, in the parameters and the roots."""
+        return self.ring.substitute(value, self.values)
+
+    def coordinate(self, state: sp.Symbol) -> Fraction:
+        return self.reduce(self.ring(state))
+
+    def is_bulky(self, value: Fraction) -> bool:
+        """Whether putting in the coordinates would swell it past use."""
+        bulk = len(value)
+        for index, above, below in zip(
+            range(self.ring.capacity), value.num.degrees(), value.den.degrees(), strict=True
+        ):
+            if index in self.values:
+                bulk *= max(len(self.values[index].num), len(self.values[index].den)) ** int(
+                    max(above, below)
+                )
+        return bulk > LARGEST_SUBSTITUTION
+
+    def closed_form(self, value: Fraction) -> sp.Expr:
+        """A function of the states as a short expression in the parameters and any implicit roots."""
+        if not self.is_bulky(value):
+            whole = closed_form(self.region, self.reduce(value), self.roots)
+            if size(whole) < 30 or value.variables.isdisjoint(self.values):
+                return whole
+            return min(whole, put(compact(self.ring, value), self.state), key=size)
+        return put(compact(self.ring, value), self.state)
+
+    @cached_property
+    def state(self) -> dict[sp.Symbol, sp.Expr]:
+        states = (*self.system.states, *self.system.eliminated)
+        return {state: closed_form(self.region, self.coordinate(state), self.roots) for state in states}
+
+    def condition(
+        self,
+        formula: Formula,
+        region: Region | None = None,
+        hints: Iterable[Factor] = (),
+        keep_radicals: bool = True,
+    ) -> Condition:
+        """The short form of a condition on the roots and parameters, given that the equilibrium exists."""
+        return short_condition(region or self.region, formula, self.roots, self.prefer, hints, keep_radicals)
+
+    @property
+    def is_triangular(self) -> bool:
+        return all(link.rule != "joint" for link in self.piece.links)

@@ -1,0 +1,96 @@
+"""Proving or refuting someone's claim about an equilibrium."""
+
+from __future__ import annotations
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.compact import put
+from derive.algebra.counting import ordered_roots
+from derive.algebra.examples import example
+from derive.algebra.formulas import Formula, all_of, negation
+from derive.algebra.fractions import Fraction
+from derive.algebra.prover import Region
+from derive.algebra.ring import TooHardError
+from derive.algebra.roots import Root
+from derive.analysis.locus import has_functions, parameter_region
+from derive.analysis.original import Translator
+from derive.analysis.records import Equilibrium, Verdict
+from derive.model.errors import ModelError
+from derive.model.frozen import FrozenDict
+
+At = dict[sp.Symbol, Fraction]
+
+
+def verify(equilibrium: Equilibrium, claim: Boolean) -> Verdict:
+    claim, is_original = _in_model_symbols(equilibrium, claim)
+    extra, spare = [claim, *equilibrium.coordinates.values()], len(equilibrium.counts)
+    scales, system = equilibrium.scales, equilibrium.reduced if is_original else equilibrium.system
+    at: At = {}
+    if is_original:
+        translator = Translator(equilibrium.reduced, scales, extra=extra, spare=spare)
+        domain, at = translator.region, translator.at
+        coordinates = {
+            old: translator.fraction(equilibrium.coordinates[new], scales.units[old])
+            for new, old in scales.states.items()
+        }
+    else:
+        domain = parameter_region(system, extra=extra, spare=spare)
+        coordinates = {state: domain.ring(value) for state, value in equilibrium.coordinates.items()}
+    ring = domain.ring
+    try:
+        failure = negation(ring.formula(claim, coordinates))
+    except TooHardError as error:
+        raise ModelError(f"cannot verify this claim: {error}") from None
+    anywhere = domain.where(ring.formula(equilibrium.facts, at))
+    if anywhere.find(failure).empty:
+        return Verdict("proved")
+    cases = _at_its_rank(equilibrium, anywhere, at)
+    for region in cases or ():
+        if region.find(failure).found and (not has_functions(system) or not equilibrium.roots):
+            point = example(region.where(failure), [ring.index[each] for each in system.parameters])
+            return Verdict("refuted", FrozenDict(point or {}))
+    return Verdict("proved" if cases and all(region.find(failure).empty for region in cases) else "undecided")
+
+
+def _in_model_symbols(equilibrium: Equilibrium, claim: Boolean) -> tuple[Boolean, bool]:
+    """Match symbols by name. A claim that needs any original symbol is put wholly in the original ones."""
+    claim = sp.S(claim) if isinstance(claim, bool) else claim
+    if not isinstance(claim, Boolean) or isinstance(claim, sp.Symbol):
+        raise ModelError(f"a claim must be a sympy comparison such as Eq(x, y) or x < y, not {claim!r}")
+    scaled, original = (
+        {symbol.name: symbol for symbol in (*system.labels, *system.parameters)}
+        for system in (equilibrium.system, equilibrium.reduced)
+    )
+    names = {symbol.name for symbol in claim.free_symbols}
+    if unknown := sorted(names - set(scaled) - set(original)):
+        raise ModelError(
+            f"the claim uses {', '.join(unknown)}, but the model has only {', '.join(scaled | original)}"
+        )
+    is_original = not names <= set(scaled)
+    if is_original:
+        meaning = Translator(equilibrium.reduced, equilibrium.scales).meaning
+        scaled = {name: meaning[symbol] for name, symbol in scaled.items()} | original
+    values = {symbol: scaled[symbol.name] for symbol in claim.free_symbols}
+    values |= {number: sp.Rational(str(number)) for number in claim.atoms(sp.Float)}
+    return put(claim, values), is_original
+
+
+def _at_its_rank(equilibrium: Equilibrium, anywhere: Region, at: At) -> list[Region] | None:
+    """The cases, by how many roots there are, in which the root is this one; None if that is not known."""
+    ring, rank = anywhere.ring, equilibrium.rank
+    if rank is None or len(equilibrium.counts) == 1:
+        return [anywhere]
+    if None in equilibrium.counts or len(equilibrium.roots) > 1:
+        return None
+    symbol = equilibrium.roots[0].symbol
+    variable = ring.index[equilibrium.scales.states[symbol] if at else symbol]
+    root = Root("implicit", variable, ring(equilibrium.roots[0].equation, at).num)
+    feasible: Formula = ring.formula(equilibrium.feasible, at)
+    counts = [*(ring.formula(each, at) for each in equilibrium.counts), False]
+    cases = []
+    for count in range(rank, len(counts)):
+        copies = [variable if k == rank else ring.variable(sp.Symbol(f"#{k}")) for k in range(1, count + 1)]
+        exactly = all_of([counts[count - 1], negation(counts[count])])
+        cases.append(anywhere.where(all_of([exactly, ordered_roots(ring, root, feasible, copies)])))
+    return cases
