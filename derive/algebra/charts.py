@@ -67,12 +67,12 @@ class Chart:
             value = value.replace(move.variable, move.value)
         return value
 
-    def restricted(self, formula: Formula, bounds: bool = True) -> Chart:
+    def restricted(self, formula: Formula, bounds: bool = True, equations: bool = True) -> Chart:
         """The part of the set where a condition on the new variables holds."""
         residual = propagated(all_of([self.residual, formula]))
         chart = replace(self, residual=residual, frozen=self.frozen | self._tied(formula))
         bounds_left = len(self.ring.symbols) if bounds else 0
-        while not isinstance(chart.residual, bool) and weight(chart.residual) < LARGEST_WEIGHT:
+        while equations and not isinstance(chart.residual, bool) and weight(chart.residual) < LARGEST_WEIGHT:
             options = list(chart._options(bounds_left > 0))
             if not options:
                 break
@@ -122,7 +122,9 @@ class Chart:
                     yield (0,), Move(variable, ring.generator(variable), True, atom)
                 elif variable not in self.frozen and degree(factor.poly, variable) == 1:
                     make = self._elimination if atom.signs == ZERO else self._bound
-                    if (bounds or atom.signs == ZERO) and (move := make(atom, variable)):
+                    if (bounds or atom.signs == ZERO or len(factor.poly) == 1) and (
+                        move := make(atom, variable)
+                    ):
                         spread = sum(degree(other.poly, variable) for other in everything)
                         rank = 1 + (atom.signs != ZERO), move.condition is not True, spread, len(move.value)
                         yield rank, move

@@ -18,7 +18,7 @@ Layout: TypeAlias = tuple[int, tuple[Poly, ...]]  # the operations it takes, and
 LARGEST_SEARCH = 60  # terms; longer polynomials are only collected
 
 
-def compact(ring: Ring, value: Fraction | Poly, cloud: Cloud | None = None) -> sp.Expr:
+def compact(ring: Ring, value: Fraction | Poly, cloud: Cloud | None = None, divide: bool = True) -> sp.Expr:
     """The value as a short expression. With a cloud, factors are turned to be positive on it."""
     value = value if isinstance(value, Fraction) else Fraction(value)
     if value == 0:
@@ -33,8 +33,29 @@ def compact(ring: Ring, value: Fraction | Poly, cloud: Cloud | None = None) -> s
     loose = [i for i, (_, fixed) in enumerate(turns) if not fixed and powers[i][1] % 2]
     if constant < 0 and loose:
         signs[loose[0]], constant = -signs[loose[0]], -constant
-    written = (summed(ring, f, sign, cloud) ** times for (f, times), sign in zip(powers, signs, strict=True))
-    return product(ring.term(constant, ()), *written)
+    written = {
+        f: summed(ring, f, sign, cloud) ** times for (f, times), sign in zip(powers, signs, strict=True)
+    }
+    whole = product(ring.term(constant, ()), *written.values())
+    if not divide or not bottom:
+        return whole
+    # (a u - (d + u)**2)/(d + u)**2 reads better as a u/(d + u)**2 - 1.
+    for (factor, times), sign in zip(top, signs, strict=False):
+        summands = _layout(ring, factor)[1] if times == 1 and 1 < len(factor.poly) <= LARGEST_SEARCH else ()
+        shared = {f: k for f, k in bottom if any((summand % f.poly).is_zero() for summand in summands)}
+        if shared and len(summands) <= 4:
+            scale = ring.one * sign * (-1 if constant < 0 else 1)
+            for (f, k), turn in zip(powers, signs, strict=True):
+                scale *= Fraction(f.poly * turn) ** k if f in shared else ring.one
+            spread = sp.Add(*(compact(ring, scale * Fraction(summand), cloud, False) for summand in summands))
+            rest = (each for f, each in written.items() if f is not factor and f not in shared)
+            whole = min(whole, product(ring.term(abs(constant), ()), spread, *rest), key=_length)
+    return whole
+
+
+def _length(expression: sp.Expr) -> int:
+    """Operations as written, a repeated subexpression counted each time."""
+    return sum(map(_operations, sp.preorder_traversal(expression)))
 
 
 def summed(ring: Ring, factor: Factor, sign: int = 1, cloud: Cloud | None = None) -> sp.Expr:
@@ -113,7 +134,7 @@ def _layout(ring: Ring, factor: Factor) -> Layout:
                 splits.sort(key=lambda split: _sum_cost(ring, split, _expanded))
             for split in splits[: 3 if count <= 8 else 1]:
                 found = _sum_cost(ring, split, lambda each: cost(ring, each)), tuple(split)
-                best = min(best, found, key=lambda layout: layout[0])
+                best = min(best, found, key=lambda layout: (layout[0], len(layout[1])))
         ring.layouts[factor] = best
     return ring.layouts[factor]  # type: ignore[no-any-return]
 

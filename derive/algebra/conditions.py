@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import size
-from derive.algebra.formulas import Factor, Formula, all_of, conjuncts, variables_in
+from derive.algebra.formulas import POSITIVE, Factor, Formula, all_of, conjuncts, factors_in, variables_in
+from derive.algebra.fractions import Fraction
 from derive.algebra.prover import Region
-from derive.algebra.radicals import involved
+from derive.algebra.radicals import equal_forms, involved
 from derive.algebra.relations import joined, written
 from derive.algebra.roots import Root
 from derive.algebra.shortening import exactly_without, shorten, simplify, without_roots
@@ -32,7 +33,10 @@ def short_condition(
     keep_radicals: bool = True,
 ) -> Condition:
     """Without `keep_radicals`, any form in the parameters alone is preferred, however long."""
-    hints = list(hints)
+    hints = [
+        *hints,
+        *(factor for root in roots if not root.closed for factor in _relatives(region, formula, root)),
+    ]
     short = shorten(region, formula, hints)
     if not _roots_in(region, short, roots):
         return Condition(short, written(region, short, prefer))
@@ -52,6 +56,17 @@ def short_condition(
         if together is not None:
             return Condition(together, written(region, together, prefer))
     return apart
+
+
+def _relatives(region: Region, formula: Formula, root: Root) -> Iterator[Factor]:
+    """The equation's slope, and the factors of other ways to write each quantity at the root."""
+    ring = region.ring
+    own = [
+        Fraction(f.poly) for f in factors_in(formula) if root.variable in f.variables and len(f.poly) <= 30
+    ]
+    for value in [ring.derivative(Fraction(root.poly), root.variable), *own] if own else ():
+        for form in equal_forms(region, value, root):
+            yield from factors_in(ring.has(form, POSITIVE))
 
 
 def _roots_in(region: Region, formula: Formula, roots: Sequence[Root]) -> list[Root]:

@@ -22,6 +22,7 @@ from derive.algebra.formulas import (
     factors_in,
     propagated,
     variables_in,
+    weight,
 )
 from derive.algebra.fractions import Fraction, Poly, coefficients, degree, remainder
 from derive.algebra.matrices import leading_minors
@@ -32,6 +33,7 @@ from derive.algebra.shortening import simplify, synthesise
 
 LARGEST_COUNT = 5  # degree; the exact count of a higher one is too long to be of use
 LARGEST_EQUATION = 30  # terms
+LARGEST_FORMULA = 3000  # terms
 MOST_ROOTS = 5  # looked for, when an equation is not polynomial
 
 
@@ -44,6 +46,7 @@ class Count:
 
     at_least: tuple[Formula | None, ...]
     complete: bool = True
+    first_slope: int | None = None  # while all are simple, the roots cross this way and the other by turns
 
 
 def count_roots(region: Region, root: Root, feasible: Formula) -> Count:
@@ -55,10 +58,20 @@ def count_roots(region: Region, root: Root, feasible: Formula) -> Count:
     region = region.where(outer)
     if (crossing := _single_crossing(region, root, inner)) is not None:
         return Count((all_of([outer, crossing]),))
-    most, complete = _most_roots(region, root, all_of(inner))
-    exact = _by_signatures(region, root, inner, most) or [None] * most
+    exact, complete = _by_signatures(region, root, inner), True
+    if not exact or None in exact:
+        most, complete = _most_roots(region, root, all_of(inner))
+        exact = [*exact, *[None] * most][:most]
     found = [None if each is None else all_of([outer, each]) for each in exact]
-    return Count(tuple(each for each in found if each is not False), complete)
+    return Count(
+        tuple(each for each in found if each is not False), complete, _first_slope(region, root, inner)
+    )
+
+
+def _first_slope(region: Region, root: Root, constraints: Sequence[Formula]) -> int | None:
+    ends = _interval(region, root, constraints) if is_polynomial(region.ring, root) else None
+    height = None if ends is None else _height(region.ring, root, ends[-1], -1)
+    return None if height is None else region.sign(-height) or None
 
 
 def ordered_roots(ring: Ring, root: Root, feasible: Formula, copies: Sequence[int]) -> Formula:
@@ -164,10 +177,7 @@ def _height(ring: Ring, root: Root, end: Fraction | None, way: int) -> Fraction 
             return _limit(ring, root, way)
         for _ in range(3):
             if (height := ring.substitute(equation, {root.variable: end})) != 0:
-                undefined = any(
-                    k.arguments[:1] == (ring.zero,) for k in ring.kernels.values() if k.kind == "power"
-                )
-                return None if undefined else height
+                return None if ring.zero_powers(height.variables) else height
             equation = ring.derivative(equation, root.variable) * -way
     except (ZeroDivisionError, NotImplementedError, TooHardError):
         pass  # no finite value, so nothing is concluded
@@ -185,9 +195,7 @@ def _limit(ring: Ring, root: Root, way: int) -> Fraction | None:
     return ring(limit.xreplace({dummy: symbol for symbol, dummy in signed.items()}))
 
 
-def _by_signatures(
-    region: Region, root: Root, constraints: Sequence[Formula], most: int
-) -> list[Formula | None]:
+def _by_signatures(region: Region, root: Root, constraints: Sequence[Formula]) -> list[Formula | None]:
     """Count by Tarski queries, which are exact on boundaries too, then shorten."""
     ring, variable, top = region.ring, root.variable, degree(root.poly, root.variable)
     if not is_polynomial(ring, root) or top > LARGEST_COUNT or len(root.poly) > LARGEST_EQUATION:
@@ -206,9 +214,11 @@ def _by_signatures(
         for (before, first), (value, second) in product(totals.items(), query.items()):
             sums[before + value].append(all_of([first, second]))
         totals = {total: any_of(cases) for total, cases in sums.items()}
+    if sum(map(weight, totals.values())) > LARGEST_FORMULA:
+        return []
     hints = [factor for part in root.parts for factor in factors_in(ring.has(part, NONZERO))]
     found = []
-    for k in range(1, most + 1):
+    for k in range(1, _descartes_bound(ring, root) + 1):
         exact = propagated(any_of(where for total, where in totals.items() if total >= k << len(weights)))
         found.append(
             exact if isinstance(exact, bool) else synthesise(region, exact, [*factors_in(exact), *hints])
@@ -236,14 +246,14 @@ def _as_polynomials(region: Region, root: Root, constraints: Sequence[Formula]) 
     return found
 
 
-def _tarski_query(ring: Ring, root: Root, weight: Poly) -> dict[int, Formula]:
-    """For each value of the sum of sign(weight) over the real roots, where it is taken.
+def _tarski_query(ring: Ring, root: Root, factor: Poly) -> dict[int, Formula]:
+    """For each value of the sum of sign(factor) over the real roots, where it is taken.
 
     The sum is the signature of a Hankel matrix, which Frobenius's rule reads off its leading minors.
     """
     parts = [Fraction(part) for part in reversed(root.parts)]
     top, lead = len(parts) - 1, parts[0]
-    rest, times = remainder(root.poly.derivative(root.variable) * weight, root.poly, root.variable)
+    rest, times = remainder(root.poly.derivative(root.variable) * factor, root.poly, root.variable)
     above = [Fraction(part) / lead**times for part in coefficients(rest, root.variable)]
     above = [ring.zero] * (top - len(above)) + above[::-1] + [ring.zero] * top
     series: list[Fraction] = []

@@ -1,4 +1,4 @@
-"""A soft deadline. Once it has passed, searches give up at once and long forms are kept."""
+"""How hard to try: a count of failed searches, and a soft deadline after which long forms are kept."""
 
 from __future__ import annotations
 
@@ -9,11 +9,14 @@ from dataclasses import dataclass
 from math import inf
 from time import monotonic
 
+PATIENCE = 5  # long searches that may fail before only short ones are tried
+
 
 @dataclass
 class Allowance:
     deadline: float = inf
     ran_out: bool = False  # some search was skipped, so the caller must say so
+    failures: int = 0
 
 
 _current: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
@@ -27,6 +30,16 @@ def until(deadline: float) -> Iterator[Allowance]:
         yield allowance
     finally:
         _current.reset(token)
+
+
+def note_failure() -> None:
+    if allowance := _current.get():
+        allowance.failures += 1
+
+
+def discouraged() -> bool:
+    allowance = _current.get()
+    return allowance is not None and allowance.failures >= PATIENCE
 
 
 def exhausted() -> bool:

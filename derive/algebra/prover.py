@@ -27,8 +27,9 @@ from derive.algebra.formulas import (
 from derive.algebra.fractions import Fraction, Poly
 from derive.algebra.ring import Ring
 from derive.algebra.sampling import Balls, Cloud, Sample, mapped_back, surely_holds
+from derive.algebra.symmetry import quotient
 
-STEPS = 60_000  # of z3, for one query
+STEPS = 1_000_000  # of z3, for one query
 LARGEST_QUERY = 1500  # terms; z3 cannot be relied on to stop in time on more
 SPLITS = 2  # how deep a search divides into cases
 ATTEMPTS = 3  # sample points tried for a certificate
@@ -133,23 +134,34 @@ class Region:
             return _first(self.find(part) for part in formula.parts)
         if self.evidently_implies(negation(formula)):
             return EMPTY
-        return self.where(formula)._search(SPLITS)
+        return self.where(formula)._search()
 
-    def _search(self, splits: int) -> Search:
-        chart = self.chart
-        if (quick := _by_inspection(self.sample)).settled:
+    def _search(self) -> Search:
+        if (quick := _by_inspection(self.sample)).settled or effort.exhausted():
             return quick
-        if effort.exhausted():
-            return UNKNOWN
-        plain = Chart(self.ring, propagated(self.facts))
         eliminated = Chart(self.ring).restricted(self.facts, bounds=False)
-        forms = {form.residual: form for form in (plain, eliminated, chart)}.values()
-        ranked = sorted(forms, key=lambda form: (len(variables_in(form.residual)), weight(form.residual)))
-        if (answer := _by_solver(ranked[0], STEPS // 10)).settled:
+        if smaller := quotient(eliminated):
+            bounded = smaller.chart.restricted(True)
+            search = _by_inspection(Sample(bounded))
+            search = search if search.settled else _by_solvers([smaller.chart, bounded])
+            return search if search.point is None else Search(smaller.lifted(search.point))
+        plain = Chart(self.ring).restricted(self.facts, bounds=False, equations=False)
+        return _by_solvers([plain, eliminated, self.chart])
+
+
+def _by_solvers(charts: list[Chart]) -> Search:
+    """Forms of one set, the last the most absorbed. Which suits z3 is hard to foresee, so each gets a turn."""
+    forms = {chart.residual: chart for chart in charts}.values()
+    ranked = sorted(forms, key=lambda form: (len(variables_in(form.residual)), weight(form.residual)))
+    if (answer := _by_solver(ranked[0], STEPS // 10)).settled or effort.discouraged():
+        return answer
+    if (answer := _by_cases(charts[-1], SPLITS)).settled:
+        return answer
+    for form in ranked:
+        if (answer := _by_solver(form, STEPS)).settled:
             return answer
-        if (answer := _by_cases(chart, splits)).settled:
-            return answer
-        return next((answer for form in ranked if (answer := _by_solver(form, STEPS)).settled), UNKNOWN)
+    effort.note_failure()
+    return UNKNOWN
 
 
 def _first(searches: Iterable[Search]) -> Search:

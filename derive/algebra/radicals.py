@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from derive.algebra.compact import compact, put, size
+from derive.algebra.compact import compact, product, put, size
 from derive.algebra.formulas import NONZERO
 from derive.algebra.fractions import Fraction, Poly, coefficients, degree
 from derive.algebra.prover import Region
@@ -31,8 +31,21 @@ def closed_form(region: Region, value: Fraction, roots: Sequence[Root]) -> sp.Ex
     ring = region.ring
     present = involved(ring, value, roots)
     if len(present) == 1 and is_plain_quadratic(region, present[0], value):
-        return _by_surds(region, value, present[0])
+        forms = [_by_surds(region, value, present[0]), *_term_by_term(region, value, present[0])]
+        if size(forms[0]) > 12:
+            forms.append(put(in_roots(region, value, roots), root_values(region, present)))
+        return min(forms, key=size)
     return put(in_roots(region, value, roots), root_values(region, present))
+
+
+def _term_by_term(region: Region, value: Fraction, root: Root) -> Iterator[sp.Expr]:
+    """Split off a parameter that the root does not depend on, so that the rest can factor."""
+    for variable in sorted(value.variables - Fraction(root.poly).variables - Fraction(value.den).variables):
+        parts = coefficients(value.num, variable)
+        if len(parts) == 2 and parts[0] != 0 and len(value) <= LARGEST_SEARCH:
+            first, second = (closed_form(region, Fraction(part, value.den), [root]) for part in parts)
+            yield first + product(region.ring.symbols[variable], second)
+            return
 
 
 def involved(ring: Ring, value: Fraction, roots: Sequence[Root]) -> list[Root]:

@@ -72,7 +72,7 @@ def _forms(
     if present:
         whole = _without_positive_factors(region, closed_form(region, value, roots))
     elif len(atom.factors) == 1:
-        whole = summed(ring, atom.factors[0])
+        whole = summed(ring, atom.factors[0], cloud=region.cloud)
     else:
         whole = compact(ring, value, region.cloud)
     plain = _two_sided(whole, atom.signs)
@@ -86,6 +86,11 @@ def _forms(
             continue
         constant, slope = coefficients(value.num, variable)
         sign = region.sign(slope) if variable in prefer else ring.evident_sign(slope)
+        if not sign and variable in prefer and not present:
+            turn = -(ring.evident_sign(constant) or -1)
+            left = product(ring.symbols[variable], compact(ring, slope * turn))
+            collected = relation(left, scaled(atom.signs, turn), compact(ring, -constant * turn))
+            yield size(collected) - 1.1, collected
         if sign:
             bound = closed_form(region, Fraction(-constant, slope), roots)
             solved = relation(ring.symbols[variable], scaled(atom.signs, sign), bound)

@@ -80,6 +80,11 @@ class Ring:
         """The kernels whose value follows from their arguments."""
         return {index for index, kernel in self.kernels.items() if kernel.kind != "function"}
 
+    def zero_powers(self, among: Iterable[int]) -> list[int]:
+        """The kernels 0**e, which have no value where e is negative."""
+        powers = (i for i in sorted(among) if i in self.kernels and self.kernels[i].kind == "power")
+        return [i for i in powers if self.kernels[i].arguments[0] == 0]
+
     @contextmanager
     def standing_for(self, expression: sp.Expr) -> Iterator[int]:
         """A free generator that is written as the expression, for the length of a calculation."""

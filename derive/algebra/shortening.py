@@ -39,6 +39,7 @@ from derive.algebra.sampling import Cloud, Mask
 
 ROUNDS = 14  # of guessing a formula and being shown a point where it is wrong
 LARGEST_CANDIDATE = 60  # terms
+LARGEST_LAYOUT = 20  # terms; the cost of a longer polynomial is only estimated
 NEW_FACTOR = 0.3  # the cost of bringing in a polynomial that the reader has not met
 
 
@@ -82,7 +83,9 @@ def cost(ring: Ring, formula: Formula) -> float:
         return 0
     if not isinstance(formula, Atom):
         return sum(cost(ring, part) for part in formula.parts)
-    sizes = [2 * len(f.poly) if len(f.poly) > 200 else compact.cost(ring, f) for f in formula.factors]
+    sizes = [
+        2 * len(f.poly) if len(f.poly) > LARGEST_LAYOUT else compact.cost(ring, f) for f in formula.factors
+    ]
     inside = sum(compact.size(ring.symbols[index]) for index in _kernels_in(ring, formula))
     return inside + (max(sizes[0], 1) if len(sizes) == 1 else sum(sizes) + 1.5 * len(sizes))
 
@@ -181,7 +184,7 @@ def synthesise(
     if effort.exhausted():
         return None
     ring, own = region.ring, factors_in(formula)
-    fits = min(LARGEST_CANDIDATE, bound * 3)
+    fits = min(LARGEST_CANDIDATE, bound * 2)
     factors = [factor for factor in dict.fromkeys(candidates) if len(factor.poly) <= fits]
     options = [(factor,) for factor in factors]
     options += [a.factors for a in atoms(formula) if len(a.factors) > 1 and set(a.factors) <= set(factors)]

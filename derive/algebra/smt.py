@@ -44,7 +44,8 @@ def decide(ring: Ring, formula: Formula, positive: Iterable[int], steps: int) ->
         return False if answer == z3.unsat else None
     model, values = solver.model(), [arb(1)] * ring.capacity
     for declaration in model.decls():
-        values[int(declaration.name()[1:])] = _ball(model[declaration])
+        if declaration.name().startswith("x"):
+            values[int(declaration.name()[1:])] = _ball(model[declaration])
     return values
 
 

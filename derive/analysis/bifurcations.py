@@ -94,6 +94,17 @@ def _side(surface: Surface) -> Condition:
         if variables.isdisjoint(ring.support(variables_in(rest))):
             exists = all_of(each for each in locus.exists if each is not None)
             return short_condition(locus.given.where(on_surface), all_of([exists, rest]), prefer=locus.prefer)
+    if (
+        surface.kind is None
+        and len(locus.names) == 3
+        and locus.exists[1] is not None
+        and surface.equation is not surface.factor
+    ):
+        # Of a cubic's two distinct roots one is double, so the count says which points are folds.
+        if [len(root.parts) for root in locus.roots] == [4] and locus.roots[0].poly.discriminant(
+            locus.roots[0].variable
+        ) % surface.equation.poly == 0:
+            return short_condition(locus.given.where(on_surface), locus.exists[1], prefer=locus.prefer)
     region = locus.given.where(all_of([locus.definitions, on_surface]))
     side = locus.condition(all_of([locus.piece.side, surface.facts]), region)
     if locus.closed and locus.roots:  # the region took it for granted that the roots are real and positive
@@ -172,7 +183,7 @@ def _with_edges(
         name, threshold = f"{parameter.name}_{record.kind}_edge", following
         edges.append(Edge(name, parameter, following.value, condition))
         stable, outside = study.linearisations[locus].stable, locus.region.where(negation(inside))
-        if stable is not True and len(outside.cloud) and outside.implies(stable):
+        if surface.kind and stable is not True and len(outside.cloud) and outside.implies(stable):
             opposite = condition.negated.func(*condition.args, evaluate=False)
             study.amend(record.equilibrium, always_stable_if=opposite)
     return replace(record, edges=tuple(edges), limits=tuple(limits))

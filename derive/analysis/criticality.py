@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
 import sympy as sp
 from flint import ctx
 
@@ -12,6 +11,7 @@ from derive.algebra import effort
 from derive.algebra.charts import Chart
 from derive.algebra.formulas import NONZERO, POSITIVE, ZERO, Atom, all_of, atoms, conjuncts, strict
 from derive.algebra.prover import Region
+from derive.algebra.ring import TooHardError
 from derive.algebra.sampling import BITS, Balls, ball_sign, mapped_back
 from derive.analysis.normal_forms import eigenprojector, is_nonzero, lyapunov_coefficient
 from derive.analysis.records import Criticality
@@ -21,7 +21,7 @@ from derive.model.frozen import FrozenDict
 
 NAMES: dict[int, Criticality] = {-1: "supercritical", 1: "subcritical"}
 LARGEST_FIELD = 260  # terms in the Jacobian, times its size; past it the exact coefficient is out of reach
-SAMPLES = 40  # tried for both signs, when it is
+FIRST_SAMPLES, SAMPLES = 6, 60  # tried for both signs, before the exact coefficient and if that fails
 
 
 def find_criticality(study: Study) -> None:
@@ -53,18 +53,18 @@ def _verdict(surface: Surface, points: dict[int, Balls]) -> Criticality:
     """Certified points show that a sign occurs; only the exact coefficient can show that one does not."""
     assert surface.witness.point is not None
     k = _try_point(surface, surface.witness.point, points)
-    exact = None if k is None else _exactly(surface, k, points)
-    if exact is not None:
+    _try_samples(surface, points, FIRST_SAMPLES)
+    if len(points) < 2 and k is not None and (exact := _exactly(surface, k, points)) is not None:
         return exact
-    sample = surface.region.sample
-    for column in np.arange(len(sample.cloud))[:: max(len(sample.cloud) // SAMPLES, 1) | 1]:
-        if (
-            len(points) < 2
-            and not effort.exhausted()
-            and (point := sample.certified(int(column))) is not None
-        ):
-            _try_point(surface, point, points)
+    _try_samples(surface, points, SAMPLES)
     return "both" if len(points) == 2 else "undecided"
+
+
+def _try_samples(surface: Surface, points: dict[int, Balls], count: int) -> None:
+    sample = surface.region.sample
+    for column in range(0, len(sample.cloud), len(sample.cloud) // count + 1):
+        if len(points) < 2 and not effort.exhausted() and (point := sample.certified(column)) is not None:
+            _try_point(surface, point, points)
 
 
 def _try_point(surface: Surface, point: Balls, points: dict[int, Balls]) -> int | None:
@@ -99,8 +99,8 @@ def _exactly(surface: Surface, k: int, points: dict[int, Balls]) -> Criticality 
             return None
         square = chart.pull_value(surface.square)
         coefficient = lyapunov_coefficient(expansion, square, k)
-    except ZeroDivisionError:
-        return None  # another eigenvalue is critical all over the surface, or the field is not smooth
+    except (ZeroDivisionError, TooHardError):
+        return None  # too long, or another eigenvalue is critical all over the surface, or the field is not smooth
     if not chart.admits(ring.has(coefficient, NONZERO)):
         return None
     signed = [ring.has(ring.generator(index), POSITIVE) for index in sorted(chart.positive)]

@@ -42,6 +42,7 @@ def settle(locus: Locus) -> list[str]:
             locus.given, implicit[0], exactly_without(locus.ring, locus.piece.side, locus.roots[1:])
         )
         locus.exists = [each if each is None else shorten(locus.given, each) for each in count.at_least]
+        locus.first_slope = count.first_slope
         doubts += [UNCOUNTED] * (None in count.at_least) + [UNBOUNDED] * (not count.complete)
     else:
         locus.exists = [None] * prod(max(len(root.parts) - 1, 1) for root in implicit)

@@ -115,7 +115,14 @@ def _entry(locus: Locus, jacobian: sp.ImmutableMatrix, i: int, j: int) -> Fracti
     reduced = [locus.reduce(form) for form in forms]
     if any(_vanishes(locus, form) for form in reduced):
         return ring.zero
-    return min([*reduced, *forms], key=lambda form: (ring.evident_sign(form) is None, _bulk(locus, form)))
+
+    def hides_states(form: Fraction) -> bool:
+        return not ring.support(form.variables.intersection(ring.computed)).isdisjoint(locus.values)
+
+    return min(
+        [*reduced, *forms],
+        key=lambda form: (hides_states(form), not ring.evident_sign(form), _bulk(locus, form)),
+    )
 
 
 def _vanishes(locus: Locus, value: Fraction) -> bool:

@@ -82,6 +82,7 @@ class Locus:
     prefer: list[int]
     names: list[str] = field(default_factory=list)
     exists: list[Formula | None] = field(default_factory=list)  # for each name, in the parameters
+    first_slope: int | None = None  # see `counting.Count`
 
     @property
     def ring(self) -> Ring:

@@ -12,10 +12,12 @@ from flint import arb, ctx
 
 from derive.algebra.fractions import Fraction
 from derive.algebra.matrices import Matrix, dot, resolvent
+from derive.algebra.ring import TooHardError
 from derive.algebra.sampling import BITS, Balls, ball_value, fill_kernels
 from derive.analysis.faces import balances
 from derive.analysis.locus import Locus
 
+LARGEST_FRACTION = 4000  # terms
 Vector = Sequence[Any]
 Derivatives = dict[tuple[int, ...], Any]  # (component, state, state, ...) with the states in order
 
@@ -140,6 +142,10 @@ class Rotating:
     re: Any
     im: Any
     square: Any
+
+    def __post_init__(self) -> None:
+        if isinstance(self.re, Fraction) and len(self.re) > LARGEST_FRACTION:
+            raise TooHardError("the Lyapunov coefficient is too long")
 
     def __add__(self, other: Any) -> Rotating:
         if isinstance(other, Rotating):

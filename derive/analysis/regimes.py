@@ -12,6 +12,7 @@ from derive.algebra.counting import ordered_roots
 from derive.algebra.examples import example
 from derive.algebra.formulas import (
     NONZERO,
+    POSITIVE,
     Factor,
     Formula,
     all_of,
@@ -42,6 +43,7 @@ class Branch:
     name: str
     stable: Formula
     roots: tuple[Root, ...]
+    slope: Formula
 
 
 @dataclass(frozen=True)
@@ -95,14 +97,16 @@ def _options(
 ) -> list[Option]:
     ring, source = domain.ring, locus.ring
     linearisation = study.linearisations.get(locus)
-    stable = linearisation.stable if linearisation else False
-    needed = (
-        []
-        if source.support(variables_in(stable)).isdisjoint(r.variable for r in locus.roots)
-        else locus.roots
-    )
+    slopes = [_generic_slope(locus, rank) for rank in range(len(locus.names))]
+    stables = [linearisation.stable if linearisation else False] * len(slopes)
+    if locus.first_slope:
+        stables = [
+            simplify(locus.region.where(slope), each) for slope, each in zip(slopes, stables, strict=True)
+        ]
+    mentioned = source.support(frozenset().union(*map(variables_in, stables)))
+    needed = [] if mentioned.isdisjoint(root.variable for root in locus.roots) else locus.roots
     branches, feasible = [], list[Formula]()
-    for name in locus.names:
+    for name, stable, slope in zip(locus.names, stables, slopes, strict=True):
         at = {}
         for root in needed:
             state = source.symbols[root.variable]
@@ -117,7 +121,14 @@ def _options(
             )
             for r in needed
         )
-        branches.append(Branch(name, ring.formula(verbatim(source, stable), at), roots))
+        branches.append(
+            Branch(
+                name,
+                ring.formula(verbatim(source, stable), at),
+                roots,
+                not needed or ring.formula(verbatim(source, slope), at),
+            )
+        )
         feasible.append(locus.closed or not needed or ring.formula(verbatim(source, locus.piece.side), at))
     exists = [
         True,
@@ -131,6 +142,14 @@ def _options(
             Option(where, tuple(branches[:count]), _definitions(domain, branches[:count], feasible))
         )
     return options
+
+
+def _generic_slope(locus: Locus, rank: int) -> Formula:
+    """Off the folds, successive roots cross zero in opposite directions."""
+    if not locus.first_slope or len(locus.roots) > 1:
+        return True
+    [root] = locus.roots
+    return locus.ring.has(root.poly.derivative(root.variable) * locus.first_slope * (-1) ** rank, POSITIVE)
 
 
 def _fresh(study: Study, state: sp.Symbol, taken: dict[sp.Symbol, tuple[str, sp.Symbol]]) -> sp.Symbol:
@@ -147,9 +166,14 @@ def _definitions(domain: Region, branches: list[Branch], feasible: list[Formula]
         if len(branches[0].roots) > 1:
             raise TooHardError("the equilibria are given by nested roots")
         copies = [branch.roots[0].variable for branch in branches]
-        return ordered_roots(ring, branches[0].roots[0], feasible[0], copies)
+        ordered = ordered_roots(ring, branches[0].roots[0], feasible[0], copies)
+        return all_of([ordered, *(branch.slope for branch in branches)])
     return all_of(
-        [*feasible[: len(branches)], *(root.definition(ring) for each in branches for root in each.roots)]
+        [
+            *feasible[: len(branches)],
+            *(each.slope for each in branches),
+            *(root.definition(ring) for each in branches for root in each.roots),
+        ]
     )
 
 
@@ -187,7 +211,9 @@ def _regime(study: Study, domain: Region, pattern: Pattern, boundaries: list[Fac
         written(domain, strict(shorten(domain.where(generic), all_of(pattern.plain), boundaries)), prefer)
     ]
     for formula, branch in pattern.rooted:
-        region = domain.where(all_of([*pattern.plain, *(root.definition(ring) for root in branch.roots)]))
+        region = domain.where(
+            all_of([*pattern.plain, *(root.definition(ring) for root in branch.roots), branch.slope])
+        )
         parts.append(short_condition(region, formula, branch.roots, prefer).written)
     condition = joined(sp.And, parts)
     indices = [ring.index[parameter] for parameter in analysis.parameters]

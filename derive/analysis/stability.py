@@ -155,20 +155,18 @@ def _where_differentiable(study: Study, linearisation: Linearisation, stable: Fo
     """Resolve each 0**(n - 1): it is 0 for n > 1 and 1 for n = 1, and there is no derivative for n < 1."""
     locus, ring = linearisation.locus, linearisation.locus.ring
     used = frozenset().union(*(entry.variables for row in linearisation.matrix for entry in row))
-    for index in sorted(used.intersection(ring.kernels)):
-        kernel = ring.kernels[index]
-        if kernel.kind == "power" and kernel.arguments[0] == 0:
-            exponent = kernel.arguments[1]
-            stable = any_of(
-                all_of([ring.has(exponent, signs), ring.substitute_in(stable, {index: value})])
-                for signs, value in ((POSITIVE, ring.zero), (ZERO, ring.one))
+    for index in ring.zero_powers(used):
+        exponent = ring.kernels[index].arguments[1]
+        stable = any_of(
+            all_of([ring.has(exponent, signs), ring.substitute_in(stable, {index: value})])
+            for signs, value in ((POSITIVE, ring.zero), (ZERO, ring.one))
+        )
+        if not locus.region.excludes(ring.has(exponent, NEGATIVE)):
+            study.leave_open(
+                f"Where {ring.expression(exponent)} is negative the rates have no derivative at "
+                f"{' and '.join(locus.names)}, so it is not linearly stable; "
+                "whether it attracts nearby orbits was not decided."
             )
-            if not locus.region.excludes(ring.has(exponent, NEGATIVE)):
-                study.leave_open(
-                    f"Where {ring.expression(exponent)} is negative the rates have no derivative at "
-                    f"{' and '.join(locus.names)}, so it is not linearly stable; "
-                    "whether it attracts nearby orbits was not decided."
-                )
     return stable
 
 
