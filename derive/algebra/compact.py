@@ -34,7 +34,7 @@ def compact(ring: Ring, value: Fraction | Poly, cloud: Cloud | None = None, divi
     if constant < 0 and loose:
         signs[loose[0]], constant = -signs[loose[0]], -constant
     written = {
-        f: summed(ring, f, sign, cloud) ** times for (f, times), sign in zip(powers, signs, strict=True)
+        f: raised(summed(ring, f, sign, cloud), times) for (f, times), sign in zip(powers, signs, strict=True)
     }
     whole = product(ring.term(constant, ()), *written.values())
     if not divide or not bottom:
@@ -49,7 +49,8 @@ def compact(ring: Ring, value: Fraction | Poly, cloud: Cloud | None = None, divi
                 scale *= Fraction(f.poly * turn) ** k if f in shared else ring.one
             spread = sp.Add(*(compact(ring, scale * Fraction(summand), cloud, False) for summand in summands))
             rest = (each for f, each in written.items() if f is not factor and f not in shared)
-            whole = min(whole, product(ring.term(abs(constant), ()), spread, *rest), key=_length)
+            if spread.as_coeff_Add()[0] != 0 or any(len(f.poly) > 1 for f in shared):
+                whole = min(whole, product(ring.term(abs(constant), ()), spread, *rest), key=_length)
     return whole
 
 
@@ -61,7 +62,7 @@ def _length(expression: sp.Expr) -> int:
 def summed(ring: Ring, factor: Factor, sign: int = 1, cloud: Cloud | None = None) -> sp.Expr:
     """An irreducible polynomial, or its negative, as a short sum."""
     if len(factor.poly) == 1:
-        return ring.expression(factor.poly * sign)
+        return product(sign, ring.symbols[min(factor.variables)])
     return sp.Add(*(compact(ring, part * sign, cloud) for part in _layout(ring, factor)[1]))
 
 
@@ -70,13 +71,38 @@ def cost(ring: Ring, factor: Factor) -> int:
     return 0 if len(factor.poly) == 1 else _layout(ring, factor)[0]
 
 
-def product(*factors: sp.Expr) -> sp.Expr:
-    """A product in which a number is not multiplied into a sum."""
-    split = [factor.as_coeff_Mul() for factor in map(sp.S, factors)]
-    number, rest = sp.Mul(*(n for n, _ in split)), sp.Mul(*(r for _, r in split))
-    return (
-        sp.Mul(number, rest, evaluate=False) if rest.is_Add and abs(number) not in (0, 1) else number * rest
-    )
+def product(*factors: sp.Expr | int) -> sp.Expr:
+    """A product in which a number is not multiplied into a sum, nor a radical split over a product."""
+    parts = [part for factor in factors for part in sp.Mul.make_args(sp.S(factor))]
+    radicals: dict[sp.Expr, sp.Expr] = {}
+    for part in filter(_is_whole_radical, parts):
+        radicals[part.base] = radicals.get(part.base, 0) + part.exp
+    if any(exponent.is_Integer for exponent in radicals.values()):
+        return product(
+            *(p for p in parts if not _is_whole_radical(p)), *(raised(*each) for each in radicals.items())
+        )
+    number = sp.Mul(*(part for part in parts if part.is_Number))
+    rest = sp.Mul(*(part for part in parts if not (part.is_Number or _is_whole_radical(part))))
+    if number == 0 or not (radicals or (rest.is_Add and abs(number) != 1)):
+        return number * rest
+    more, rest = rest.as_coeff_Mul()
+    kept = [number * more, *sp.Mul.make_args(rest), *(raised(*each) for each in radicals.items())]
+    return sp.Mul(*(part for part in kept if part != 1), evaluate=False)
+
+
+def raised(base: sp.Expr, exponent: sp.Expr | int) -> sp.Expr:
+    """A power in which a radical is not split over a product."""
+    exponent = sp.S(exponent)
+    if exponent.is_Integer and base.is_Mul:
+        return product(*(raised(factor, exponent) for factor in base.args))
+    if exponent.is_Integer and _is_whole_radical(base):
+        return raised(base.base, base.exp * exponent)
+    whole = sp.Pow(base, exponent, evaluate=False)
+    return whole if _is_whole_radical(whole) else base**exponent
+
+
+def _is_whole_radical(part: sp.Expr) -> bool:
+    return bool(part.is_Pow and part.base.is_Mul and part.base.free_symbols and not part.exp.is_Integer)
 
 
 def put(expression: sp.Basic, values: Mapping[sp.Expr, sp.Expr]) -> sp.Basic:
@@ -90,6 +116,8 @@ def put(expression: sp.Basic, values: Mapping[sp.Expr, sp.Expr]) -> sp.Basic:
         return expression.subs(values, simultaneous=True)
     if expression.is_Mul:
         return product(*parts)
+    if expression.is_Pow:
+        return raised(*parts)
     return expression.func(*parts, evaluate=False) if expression.is_Relational else expression.func(*parts)
 
 

@@ -70,7 +70,7 @@ def logarithm(ring: Ring, argument: Fraction) -> Fraction:
             for times in (1, -1):
                 if argument == value**times:
                     return exponent * times
-    if argument.num.is_one():
+    if ring.evident_sign(argument - 1) == -1 or argument.num.is_one():  # keep the logarithm positive
         return -logarithm(ring, argument**-1)
     return ring.kernel("log", sp.log(ring.expression(argument), evaluate=False), argument)
 
@@ -160,7 +160,11 @@ def axioms(ring: Ring, indices: Iterable[int]) -> Formula:
         facts.append(implication(_where(ring, defined, x, y), _exponential_facts(ring, x, y)))
     for (first, x1, y1), (second, x2, y2) in combinations(graph, 2):
         both = _where(ring, all_of([first, second]), x1, y1, x2, y2)
-        facts.append(implication(both, _same_sign(ring, x1 - x2, y1 - y2)))
+        facts.append(
+            implication(
+                both, all_of([_same_sign(ring, x1 - x2, y1 - y2), _same_sign(ring, x1 + x2, y1 * y2 - 1)])
+            )
+        )
     return all_of(facts)
 
 

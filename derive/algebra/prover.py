@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from derive.algebra import effort, kernels, smt
+from derive.algebra import effort, exponentials, kernels, smt
 from derive.algebra.charts import Chart
 from derive.algebra.formulas import (
     ZERO,
@@ -95,18 +95,22 @@ class Region:
         """Whether a sample satisfies the condition. Good for skipping a proof, never for a claim."""
         return formula is not False and bool(self.cloud.holds(formula, clearly=True).any())
 
+    def _is_common(self, formula: Formula) -> bool:
+        """A few samples may be rounding errors; this many are not."""
+        return int(self.cloud.holds(formula, clearly=True).sum()) * 20 > len(self.cloud)
+
     def excludes(self, formula: Formula) -> bool:
         """True only if it is proved that the condition holds nowhere."""
-        return formula is False or (not self.seems_possible(formula) and self.find(formula).empty)
+        return formula is False or (not self._is_common(formula) and self.find(formula).empty)
 
     def implies(self, formula: Formula) -> bool:
         """True only if it is proved that the condition holds everywhere."""
         parts = conjuncts(formula)
-        return not self.seems_possible(negation(formula)) and all(self.excludes(negation(p)) for p in parts)
+        return not self._is_common(negation(formula)) and all(self.excludes(negation(p)) for p in parts)
 
     def evidently_implies(self, formula: Formula) -> bool:
         """True if the chart alone shows it, with no search."""
-        if formula is True or self.seems_possible(negation(formula)) or not self.chart.admits(formula):
+        if formula is True or self._is_common(negation(formula)) or not self.chart.admits(formula):
             return formula is True
         return propagated(all_of([self.chart.residual, self.chart.pull(negation(formula))])) is False
 
@@ -214,7 +218,9 @@ def _cases(formula: Formula) -> list[Formula]:
 def _by_solver(chart: Chart, steps: int) -> Search:
     ring = chart.ring
     involved = chart.frozen
-    query = all_of([chart.residual, kernels.axioms(ring, involved)])
+    query = all_of(
+        [chart.residual, kernels.axioms(ring, involved), exponentials.lemmas(ring, chart.residual)]
+    )
     if weight(query) > LARGEST_QUERY or effort.exhausted():
         return UNKNOWN
     answer = smt.decide(ring, query, chart.positive, steps)

@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from derive.algebra.compact import compact, product, put, size
+from derive.algebra.compact import compact, product, put, raised, size
 from derive.algebra.formulas import NONZERO
 from derive.algebra.fractions import Fraction, Poly, coefficients, degree
 from derive.algebra.prover import Region
 from derive.algebra.ring import Ring
 from derive.algebra.roots import Root, surd
+from derive.algebra.sampling import Cloud
 
 LARGEST_SEARCH = 40  # terms; past this only the plainest forms are tried
 
@@ -78,23 +79,31 @@ def root_values(region: Region, roots: Sequence[Root]) -> dict[sp.Expr, sp.Expr]
 
 def _root_value(region: Region, root: Root) -> sp.Expr:
     ring, cloud = region.ring, region.cloud
-    if root.kind == "power" or root.parts[1].is_zero():
-        radicand = Fraction(-root.parts[0], root.parts[-1]) if root.kind == "quadratic" else root.radicand
-        side = root.side if root.kind == "power" else root.side * (region.sign(root.parts[-1]) or 0)
-        if side:
-            return side * compact(ring, radicand, cloud) ** sp.Rational(1, len(root.parts) - 1)
+    if root.kind == "power":
+        return product(root.side, nth_root(ring, root.radicand, len(root.parts) - 1, cloud))
     c, b, a = map(Fraction, root.parts)
     outside, radical = _square_root(region, root)
     with ring.standing_for(radical) as index:
         slope = outside * ring.generator(index) * root.side
         usual, conjugate = compact(ring, (slope - b) / (a * 2)), compact(ring, c * -2 / (b + slope))
-    if b == 0 or _never_zero(region, a.num):
+    if _never_zero(region, a.num):
         return usual
     # The conjugate's denominator is 2(a x + b), which vanishes where the other root does.
     if _never_zero(region, a.num * ring.context.gen(root.variable) + b.num):
         return conjugate
     flat = sp.Eq(compact(ring, a), 0, evaluate=False)
     return sp.Piecewise((compact(ring, -c / b), flat), (usual, True), evaluate=False)
+
+
+def nth_root(ring: Ring, value: Fraction, order: int, cloud: Cloud | None = None) -> sp.Expr:
+    """With whole powers of positive factors taken outside."""
+    outside = ring.one
+    for part, way in ((value.num, 1), (value.den, -1)):
+        for factor, times in ring.factor(part)[1]:
+            if sign := ring.evident_sign(factor.poly):
+                outside *= Fraction(factor.poly * sign) ** (times // order * way)
+    inside = compact(ring, value / outside**order, cloud)
+    return product(compact(ring, outside), raised(inside, sp.Rational(1, order)))
 
 
 def _square_root(region: Region, root: Root) -> tuple[Fraction, sp.Expr]:
@@ -110,7 +119,7 @@ def _square_root(region: Region, root: Root) -> tuple[Fraction, sp.Expr]:
     if outside == 1:
         forms.append(compact(ring, b * b) + compact(ring, a * c * -4))
     inside = min(forms, key=size)
-    return outside, sp.sqrt(inside) if inside.is_Add else sp.Pow(inside, sp.S.Half, evaluate=inside.is_Atom)
+    return outside, raised(inside, sp.S.Half)
 
 
 def equal_forms(region: Region, value: Fraction, root: Root) -> Iterator[Fraction]:
@@ -139,10 +148,8 @@ def equal_forms(region: Region, value: Fraction, root: Root) -> Iterator[Fractio
 
 def _by_surds(region: Region, value: Fraction, root: Root) -> sp.Expr:
     ring = region.ring
-    if value == ring.generator(root.variable) or root.parts[1].is_zero():
-        if value.variables & {root.variable} and root.parts[1].is_zero():
-            value = value.modulo(root.poly, root.variable)
-        return put(compact(ring, value, region.cloud), root_values(region, [root]))
+    if value == ring.generator(root.variable):
+        return _root_value(region, root)
     forms = sorted(equal_forms(region, value, root), key=len)
     outside, radical = _square_root(region, root)
     with ring.standing_for(radical) as index:

@@ -82,22 +82,26 @@ def _forms(
     tied = ring.support(value.variables.intersection(ring.kernels)) - set(ring.kernels)
     tied = tied.union(*(ring.support(root.poly) for root in present))
     for variable in sorted(value.variables - tied):
-        if degree(value.num, variable) != 1 or (len(value) > 12 and variable not in prefer):
+        if degree(value.num, variable) != 1 or (len(value) > 16 and variable not in prefer):
             continue
         constant, slope = coefficients(value.num, variable)
         sign = region.sign(slope) if variable in prefer else ring.evident_sign(slope)
-        if not sign and variable in prefer and not present:
-            turn = -(ring.evident_sign(constant) or -1)
-            left = product(ring.symbols[variable], compact(ring, slope * turn))
-            collected = relation(left, scaled(atom.signs, turn), compact(ring, -constant * turn))
-            yield size(collected) - 1.1, collected
+        bonus = PREFERENCE + 1 / (2 + prefer.index(variable)) if variable in prefer else 0
         if sign:
             bound = closed_form(region, Fraction(-constant, slope), roots)
             solved = relation(ring.symbols[variable], scaled(atom.signs, sign), bound)
-            if variable in prefer:
-                yield size(solved) - PREFERENCE - 1 / (2 + prefer.index(variable)), solved
-            else:
-                yield size(solved) + (-0.5 if bound.is_number else 0.5), solved
+            divides = not slope.is_constant()
+            yield (
+                size(solved) - (bonus or (0.5 if bound.is_number else -0.5 - divides * (not present))),
+                solved,
+            )
+        elif not present:
+            turn = -(ring.evident_sign(constant) or -1)
+            left = product(ring.symbols[variable], compact(ring, slope * turn, region.cloud))
+            collected = relation(
+                left, scaled(atom.signs, turn), compact(ring, -constant * turn, region.cloud)
+            )
+            yield size(collected) - bonus / 2, collected
 
 
 def _without_positive_factors(region: Region, expression: sp.Expr) -> sp.Expr:

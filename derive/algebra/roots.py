@@ -22,6 +22,7 @@ from derive.algebra.formulas import (
     product_has,
     rewritten,
     scaled,
+    variables_in,
 )
 from derive.algebra.fractions import Fraction, Poly, coefficients, remainder
 from derive.algebra.ring import Ring
@@ -33,7 +34,7 @@ class Root:
 
     For a quadratic, `side` is the sign of the derivative there, which stays meaningful when the
     leading coefficient vanishes; a double root counts as side 1. For a pure power it is the sign
-    of the root. An implicit root is any real root.
+    of the root, zero counting as 1. An implicit root is any real root.
     """
 
     kind: Literal["quadratic", "power", "implicit"]
@@ -62,9 +63,12 @@ class Root:
 
     def selector(self, ring: Ring) -> Formula:
         """What tells this root from the others."""
-        if self.kind == "quadratic":
-            return ring.has(self.poly.derivative(self.variable), NONNEGATIVE if self.side > 0 else NEGATIVE)
-        return self.kind == "implicit" or ring.has(ring.generator(self.variable) * self.side, POSITIVE)
+        if self.kind == "implicit":
+            return True
+        telling = (
+            self.poly.derivative(self.variable) if self.kind == "quadratic" else ring.generator(self.variable)
+        )
+        return ring.has(telling, NONNEGATIVE if self.side > 0 else NEGATIVE)
 
     def definition(self, ring: Ring) -> Formula:
         return all_of([ring.has(self.poly, ZERO), self.selector(ring)])
@@ -78,13 +82,12 @@ def roots_of(ring: Ring, poly: Poly, variable: int) -> list[Root]:
     parts = coefficients(poly, variable)
     if (ring.evident_sign(parts[-1]) or -(ring.evident_sign(parts[0]) or -1)) < 0:
         poly = -poly
+    if all(part.is_zero() for part in parts[1:-1]):
+        return [
+            Root("power", variable, poly, side) for side in ((1,) if variable in ring.positive else (-1, 1))
+        ]
     if len(parts) == 3:
         return [Root("quadratic", variable, poly, side) for side in (-1, 1)]
-    pure = all(part.is_zero() for part in parts[1:-1])
-    if pure and variable in ring.positive:
-        return [Root("power", variable, poly, 1)]
-    if pure and ring.evident_sign(parts[0]):
-        return [Root("power", variable, poly, side) for side in (-1, 1)]
     return [Root("implicit", variable, poly)]
 
 
@@ -103,11 +106,12 @@ def at_root(ring: Ring, formula: Formula, root: Root) -> Formula:
     """ "The root is real and satisfies the condition", without the root's variable."""
     variable = root.variable
     if root.kind == "power":
-        size = (
-            kernels.power(ring, root.radicand, ring.one / (len(root.parts) - 1)) if formula is not True else 0
-        )
-        real = all_of([ring.has(root.parts[-1], NONZERO), ring.has(root.radicand, POSITIVE)])
-        return all_of([real, ring.substitute_in(formula, {variable: ring.one * size * root.side})])
+        may_vanish = root.side > 0 and variable not in ring.positive
+        real = ring.has(root.radicand, NONNEGATIVE if may_vanish else POSITIVE)
+        if variable in ring.support(variables_in(formula)):
+            size = kernels.power(ring, root.radicand, ring.one / (len(root.parts) - 1))
+            formula = ring.substitute_in(formula, {variable: size * root.side})
+        return all_of([ring.has(root.parts[-1], NONZERO), real, formula])
     if variable in ring.positive:  # a sign that the ring leaves unsaid has to be said now
         formula = all_of([formula, Atom((ring.factor(ring.context.gen(variable))[1][0][0],), POSITIVE)])
     c, b, a = root.parts

@@ -77,6 +77,14 @@ def exactly_without(ring: Ring, formula: Formula, roots: Sequence[Root]) -> Form
     return formula
 
 
+def eliminants(ring: Ring, formula: Formula, equation: Factor) -> list[Factor]:
+    """Hints for shortening where an equation holds: the factors with one variable eliminated by it."""
+    small = [factor for factor in factors_in(formula) if len(factor.poly) <= LARGEST_LAYOUT]
+    linear = [v for v in sorted(equation.variables) if degree(equation.poly, v) == 1]
+    pairs = ((factor, v) for factor in small for v in linear if v in factor.variables)
+    return _irreducible(ring, (factor.poly.resultant(equation.poly, v) for factor, v in pairs))
+
+
 def cost(ring: Ring, formula: Formula) -> float:
     """About how many operations the written condition takes."""
     if isinstance(formula, bool):
@@ -109,11 +117,11 @@ def simplify(region: Region, formula: Formula) -> Formula:
     for part in sorted(parts, key=weight, reverse=True) if len(parts) > 1 else ():
         others = [each for each in parts if each is not part]
         context = region.where(all_of(others))
-        if region.seems_possible(all_of([*others, negation(part)])):
+        if not region.excludes(all_of([*others, negation(part)])):
             needed = isinstance(part, Atom) and len(part.factors) == 1
             parts = parts if needed else [*others, simplify(context, part)]
         else:
-            parts = others if context.implies(part) else parts
+            parts = others
     return all_of(parts)
 
 

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import sympy as sp
 
-from derive.algebra.compact import size
+from derive.algebra.compact import raised, size
 from derive.algebra.conditions import Condition, short_condition
 from derive.algebra.counting import is_polynomial
 from derive.algebra.formulas import ZERO, Atom, Formula, all_of, negation, variables_in
 from derive.algebra.fractions import Fraction
 from derive.algebra.radicals import closed_form
 from derive.algebra.relations import joined, relation, written
+from derive.algebra.shortening import eliminants, exactly_without, shorten
 from derive.algebra.sampling import Cloud, fill_kernels
 from derive.analysis import surfaces, thresholds
 from derive.analysis.locus import has_functions
@@ -89,30 +90,29 @@ def _side(surface: Surface) -> Condition:
     locus, ring = surface.locus, surface.locus.ring
     on_surface = Atom((surface.equation,), ZERO)
     variables = {root.variable for root in locus.roots}
-    if locus.closed and variables.isdisjoint(ring.support(surface.equation.variables)):
-        rest = locus.condition(surface.facts, locus.region.where(on_surface), keep_radicals=False).formula
-        if variables.isdisjoint(ring.support(variables_in(rest))):
-            exists = all_of(each for each in locus.exists if each is not None)
-            return short_condition(locus.given.where(on_surface), all_of([exists, rest]), prefer=locus.prefer)
-    if (
-        surface.kind is None
-        and len(locus.names) == 3
-        and locus.exists[1] is not None
-        and surface.equation is not surface.factor
-    ):
-        # Of a cubic's two distinct roots one is double, so the count says which points are folds.
-        if [len(root.parts) for root in locus.roots] == [4] and locus.roots[0].poly.discriminant(
-            locus.roots[0].variable
-        ) % surface.equation.poly == 0:
-            return short_condition(locus.given.where(on_surface), locus.exists[1], prefer=locus.prefer)
+    if variables.isdisjoint(ring.support(surface.equation.variables)):
+        rest: Formula | None = locus.exists[1] if _is_fold_of_cubic(surface) else None
+        if locus.closed:
+            crossing = locus.condition(surface.facts, locus.region.where(on_surface), keep_radicals=False)
+            rest = all_of([*(each for each in locus.exists if each is not None), crossing.formula])
+        if rest is not None and variables.isdisjoint(ring.support(variables_in(rest))):
+            hints = eliminants(ring, rest, surface.equation)
+            return short_condition(locus.given.where(on_surface), rest, prefer=locus.prefer, hints=hints)
     region = locus.given.where(all_of([locus.definitions, on_surface]))
     side = locus.condition(all_of([locus.piece.side, surface.facts]), region)
-    if locus.closed and locus.roots:  # the region took it for granted that the roots are real and positive
-        exists = all_of(each for each in locus.exists if each is not None)
-        return Condition(
-            all_of([side.formula, exists]), joined(sp.And, [side.written, written(locus.given, exists)])
-        )
-    return side
+    if not locus.closed:
+        return side
+    # That region took it for granted that the roots are real, and positive where states are.
+    real = shorten(locus.given, exactly_without(ring, True, locus.roots))
+    return Condition(all_of([side.formula, real]), joined(sp.And, [side.written, written(locus.given, real)]))
+
+
+def _is_fold_of_cubic(surface: Surface) -> bool:
+    """Where a cubic's discriminant vanishes, one of two distinct roots is double."""
+    locus = surface.locus
+    if surface.kind is not None or len(locus.names) != 3 or [len(root.parts) for root in locus.roots] != [4]:
+        return False
+    return bool(locus.roots[0].poly.discriminant(locus.roots[0].variable) % surface.equation.poly == 0)
 
 
 def _frequency(surface: Surface, threshold: Threshold | None) -> sp.Expr:
@@ -122,7 +122,7 @@ def _frequency(surface: Surface, threshold: Threshold | None) -> sp.Expr:
     if threshold is not None and isinstance(threshold.solved, Fraction):
         forms.append(locus.ring.substitute(square, {threshold.variable: threshold.solved}))
     inside = min((closed_form(surface.region, form, locus.roots) for form in forms), key=size)
-    return sp.sqrt(inside) if inside.is_Atom or inside.is_Pow else sp.Pow(inside, sp.S.Half, evaluate=False)
+    return raised(inside, sp.S.Half)
 
 
 def _branch(surface: Surface, kind: BifurcationKind) -> str:
@@ -190,14 +190,16 @@ def _with_edges(
 
 
 def _named(study: Study, found: list[Bifurcation]) -> Iterator[Bifurcation]:
-    """Number the thresholds that share a name, then apply the declaration's names."""
-    renames = study.analysis.model.names
-    totals = Counter(name for each in found for name in _names(each))
-    seen = Counter[str]()
+    """Number the different thresholds that share a name, then apply the declaration's names."""
+    values = defaultdict[str, list[sp.Expr]](list)
     for each in found:
-        seen.update(_names(each))
-        numbered = {name: f"{name}_{seen[name]}" if totals[name] > 1 else name for name in _names(each)}
-        final = {name: renames.get(new, new) for name, new in numbered.items()}
+        for name, value in _thresholds(each).items():
+            values[name] += [value] * (value not in values[name])
+    for each in found:
+        final = {}
+        for name, value in _thresholds(each).items():
+            numbered = f"{name}_{values[name].index(value) + 1}" if len(values[name]) > 1 else name
+            final[name] = study.analysis.model.names.get(numbered, numbered)
         yield replace(
             each,
             name=final.get(each.name or ""),
@@ -206,5 +208,6 @@ def _named(study: Study, found: list[Bifurcation]) -> Iterator[Bifurcation]:
         )
 
 
-def _names(bifurcation: Bifurcation) -> list[str]:
-    return [name for name in (bifurcation.name, *(edge.name for edge in bifurcation.edges)) if name]
+def _thresholds(bifurcation: Bifurcation) -> dict[str, sp.Expr]:
+    own = {bifurcation.name: bifurcation.value} if bifurcation.name else {}
+    return own | {edge.name: edge.value for edge in bifurcation.edges}

@@ -84,7 +84,7 @@ def _bound(region: Region, rates: list[Fraction], states: list[int]) -> Fraction
     """A sum W = x + c y that falls wherever it is large."""
     ring = region.ring
     x, y = map(ring.generator, states)
-    common = Fraction(rates[0].den * rates[1].den)
+    common = Fraction(rates[0].den * rates[1].den / rates[0].den.gcd(rates[1].den))
     first, second = (by_monomials((rate * common).num, states) for rate in rates)
     ratios = [Fraction(-first[monomial], second[monomial]) for monomial in first if monomial in second]
     for weight in dict.fromkeys([*(each for each in ratios if ring.evident_sign(each) == 1), ring.one]):

@@ -56,12 +56,10 @@ def _in_parameters(locus: Locus) -> Formula:
         return shorten(parameters, locus.piece.side)
     real = shorten(parameters, exactly_without(ring, True, roots))
     at_root = parameters.where(locus.definitions)
-    feasible: Formula | None = simplify(at_root, locus.piece.side)
-    assert feasible is not None
+    feasible = simplify(at_root, locus.piece.side)
     if not ring.support(variables_in(feasible)).isdisjoint(root.variable for root in roots):
-        exact = exactly_without(ring, feasible, roots)
-        feasible = without_roots(at_root, feasible, roots, hints=factors_in(real))
-        feasible = exact if feasible is None else feasible
+        free = without_roots(at_root, feasible, roots, hints=factors_in(real))
+        feasible = exactly_without(ring, feasible, roots) if free is None else free
     return shorten(parameters, all_of([real, feasible]))
 
 

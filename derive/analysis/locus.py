@@ -111,7 +111,11 @@ class Locus:
 
     def reduce(self, value: Fraction) -> Fraction:
         """A function of the states, in the parameters and the roots."""
-        return self.ring.substitute(value, self.values)
+        value = self.ring.substitute(value, self.values)
+        for root in reversed(self.roots):
+            if root.kind == "power":
+                value = value.modulo(root.poly, root.variable)
+        return value
 
     def coordinate(self, state: sp.Symbol) -> Fraction:
         return self.reduce(self.ring(state))

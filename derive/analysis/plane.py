@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from derive.algebra.compact import compact, product, put
+from derive.algebra.compact import compact, product, put, raised
 from derive.algebra.formulas import NONZERO, POSITIVE, ZERO, Atom, all_of, factors_in
 from derive.algebra.fractions import Fraction, coefficients, degree
 from derive.algebra.prover import Region
@@ -126,7 +126,7 @@ def _centres(
             continue
         square = locus.closed_form(determinant)
         periods = [
-            product(2 * sp.pi, each**-sp.S.Half)
+            product(2 * sp.pi, raised(each, -sp.S.Half))
             for each in (square, translator.value(square, analysis.scales.rate**2))
         ]
         hessian = tuple(locus.closed_form(ring(each)) for each in curvatures)

@@ -7,7 +7,7 @@ from typing import Literal
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.compact import compact, size
+from derive.algebra.compact import compact, product, raised, size
 from derive.algebra.conditions import Condition, short_condition
 from derive.algebra.formulas import (
     NEGATIVE,
@@ -185,8 +185,8 @@ def _block(locus: Locus, factor: SpectralFactor, tests: list[records.Test]) -> r
     elif factor.degree == 2 and (middle := locus.reduce(parts[1]) / -2).number is not None:
         square = middle * middle - locus.reduce(parts[2])
         if sign := locus.region.sign(square):
-            spread = sp.sqrt(locus.closed_form(square * sign)) * (1 if sign > 0 else sp.I)
-            eigenvalues = tuple(locus.ring.expression(middle) + way * spread for way in (1, -1))
+            spread = product(raised(locus.closed_form(square * sign), sp.S.Half), 1 if sign > 0 else sp.I)
+            eigenvalues = tuple(locus.ring.expression(middle) + product(way, spread) for way in (1, -1))
     states = tuple(locus.system.states[i] for i in factor.indices)
     return records.Block(
         states, tuple(compact(locus.ring, part) for part in parts), tuple(tests), eigenvalues

@@ -142,7 +142,11 @@ def _images(locus: Locus, factor: Factor, steady: bool) -> list[Factor]:
         if degree(poly, root.variable) > 0:
             poly = poly.resultant(root.poly, root.variable)
     images = factors_in(ring.has(poly, ZERO))
-    return images if images and all(len(each.poly) <= LARGEST_PROJECTION for each in images) else [factor]
+    return (
+        images
+        if images and all(len(each.poly) <= LARGEST_PROJECTION * (1 + 2 * locus.closed) for each in images)
+        else [factor]
+    )
 
 
 def _steady_kind(surface: Surface, point: Balls, folds_only: bool = False) -> BifurcationKind | None:

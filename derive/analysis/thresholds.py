@@ -128,6 +128,8 @@ def _direction(region: Region, factor: Factor, threshold: Threshold) -> int | No
     ring, root = region.ring, threshold.solved
     if isinstance(root, Fraction):
         return region.sign(Fraction(factor.poly) / (ring.generator(threshold.variable) - root))
+    if root.kind == "power" and root.variable in ring.positive and region.sign(root.radicand) == 1:
+        return region.sign(coefficients(factor.poly, root.variable)[-1])
     if root.kind != "quadratic" or region.sign(root.parts[-1]) != 1:
         return None
     slope = root.poly.derivative(root.variable) * root.side

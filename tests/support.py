@@ -1,0 +1,65 @@
+"""Shared by the tests: cached analyses, and comparisons that do not rely on the engine."""
+
+import random
+from functools import cache
+
+import sympy as sp
+
+import derive
+from derive import catalogue
+
+
+@cache
+def analysed(name):
+    return derive.analyse(catalogue.load(name))
+
+
+def holds(condition, values):
+    """A condition's truth at a point, to 40 digits. A comparison of non-real numbers is false."""
+    if isinstance(condition, (sp.And, sp.Or)):
+        return (all if isinstance(condition, sp.And) else any)(holds(part, values) for part in condition.args)
+    if not getattr(condition, "is_Relational", False):
+        return bool(condition)
+    gap = (condition.lhs - condition.rhs).xreplace(values).evalf(40)
+    return bool(gap.is_real and condition.func(0 if abs(gap) < 1e-30 else gap, 0))
+
+
+def points(symbols, count=60, seed=0):
+    """Seeded positive rational points, spread over two decades."""
+    draw = random.Random(seed)
+    return [{s: sp.Rational(round(10 ** draw.uniform(3, 5)), 10007) for s in symbols} for _ in range(count)]
+
+
+def read(text, analysis):
+    """A formula in the symbols of an analysis, scaled or original, with comparisons left as written."""
+    systems = analysis.reduced, analysis.system
+    table = {s.name: s for system in systems for s in (*system.labels, *system.parameters)}
+    plain = {name: sp.Symbol(name) for name in table}
+    parsed = sp.sympify(
+        text.replace("lambda", "lambda_"), {**plain, "lambda_": sp.Symbol("lambda")}, rational=True
+    )
+    return parsed.xreplace({plain[name]: symbol for name, symbol in table.items()})
+
+
+def equal(first, second):
+    """Whether two expressions, or matrices of them, are identically equal."""
+    gap = (
+        sp.Matrix([first]) - sp.Matrix([second])
+        if not isinstance(first, sp.MatrixBase)
+        else first - sp.Matrix(second)
+    )
+    return all(sp.expand(sp.numer(sp.together(each))) == 0 or sp.simplify(each) == 0 for each in gap)
+
+
+def agree(first, second, given=sp.true, count=120):
+    """Whether two conditions hold at the same seeded points, among those where `given` holds."""
+    first, second = sp.S(first), sp.S(second)
+    symbols = sorted(first.free_symbols | second.free_symbols | given.free_symbols, key=str)
+    inside = [point for point in points(symbols, count) if holds(given, point)]
+    return bool(inside) and all(holds(first, point) == holds(second, point) for point in inside)
+
+
+def operations(*expressions):
+    """Operations, a repeated subexpression counted once."""
+    shared, rest = sp.cse(list(expressions))
+    return sum(sp.count_ops(each) for each in [*rest, *(value for _, value in shared)])
