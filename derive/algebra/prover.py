@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from flint import ctx
 
 from derive.algebra import effort, exponentials, kernels, smt
 from derive.algebra.charts import Chart
 from derive.algebra.formulas import (
+    POSITIVE,
     ZERO,
     AnyOf,
     Atom,
@@ -24,9 +26,10 @@ from derive.algebra.formulas import (
     variables_in,
     weight,
 )
-from derive.algebra.fractions import Fraction, Poly
+from derive.algebra.fractions import Fraction, Poly, degree
 from derive.algebra.ring import Ring
-from derive.algebra.sampling import Balls, Cloud, Sample, mapped_back, surely_holds
+from derive.algebra.roots import Root, at_root
+from derive.algebra.sampling import BITS, Balls, ball_value, Cloud, Sample, mapped_back, surely_holds
 from derive.algebra.symmetry import quotient
 
 STEPS = 1_000_000  # of z3, for one query
@@ -157,6 +160,8 @@ def _by_solvers(charts: list[Chart]) -> Search:
     """Forms of one set, the last the most absorbed. Which suits z3 is hard to foresee, so each gets a turn."""
     forms = {chart.residual: chart for chart in charts}.values()
     ranked = sorted(forms, key=lambda form: (len(variables_in(form.residual)), weight(form.residual)))
+    if (answer := _along_curve(ranked[0])).settled:
+        return answer
     if (answer := _by_solver(ranked[0], STEPS // 10)).settled or effort.discouraged():
         return answer
     if (answer := _by_cases(charts[-1], SPLITS)).settled:
@@ -166,6 +171,31 @@ def _by_solvers(charts: list[Chart]) -> Search:
             return answer
     effort.note_failure()
     return UNKNOWN
+
+
+def _along_curve(chart: Chart) -> Search:
+    """On a curve that is quadratic in one of two variables, substitute each root: z3 is slow on curves."""
+    ring, used = chart.ring, variables_in(chart.residual)
+    curves = [part for part in conjuncts(chart.residual) if isinstance(part, Atom) and part.signs == ZERO]
+    options = [(c, v) for c in curves for v in sorted(used) if degree(c.factors[0].poly, v) == 2]
+    if len(used) != 2 or chart.frozen or not options or weight(chart.residual) > LARGEST_QUERY:
+        return UNKNOWN
+    curve, variable = options[0]
+    rest = [part for part in conjuncts(chart.residual) if part != curve]
+    inside = all_of([*rest, variable not in chart.positive or ring.has(ring.generator(variable), POSITIVE)])
+
+    def on_branch(side: int) -> Search:
+        # The curve is irreducible, so its three coefficients never vanish together.
+        root = Root("quadratic", variable, curve.factors[0].poly, side)
+        search = _by_solver(Chart(ring, at_root(ring, inside, root), chart.positive), STEPS)
+        if search.point is None:
+            return search
+        with ctx.workprec(BITS):
+            c, b, a = (ball_value(Fraction(part), search.point) for part in root.parts)
+            search.point[variable] = (side * (b * b - 4 * a * c).sqrt() - b) / (2 * a)
+        return Search(mapped_back(chart, search.point)) if search.point[variable].is_finite() else UNKNOWN
+
+    return _first(map(on_branch, (1, -1)))
 
 
 def _first(searches: Iterable[Search]) -> Search:
