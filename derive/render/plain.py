@@ -1,0 +1,171 @@
+"""Formulas as one line of plain text, with terms in a person's order."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.str import StrPrinter
+
+from derive.algebra.compact import product
+
+RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
+SUPERSCRIPTS = dict(zip(range(2, 10), "²³⁴⁵⁶⁷⁸⁹", strict=True))
+TIMES = "\N{NO-BREAK SPACE}"  # so that a line is not wrapped inside a product
+
+
+def listed(words: Iterable[object], last: str = "and") -> str:
+    """As in "a, b and c"."""
+    *others, final = map(str, words)
+    return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def assignments(values: Mapping[sp.Symbol, sp.Expr], digits: int = 4) -> str:
+    return ", ".join(f"{symbol} = {float(value):.{digits}g}" for symbol, value in values.items())
+
+
+class PlainPrinter(StrPrinter):  # type: ignore[misc]
+    """Prints the keys of `names` as their names. A radical is looked up by `sqrt` of its base."""
+
+    def __init__(self, states: Collection[sp.Symbol] = (), names: Mapping[sp.Expr, str] | None = None):
+        super().__init__()
+        self.states, self.names = states, dict(names or {})
+        self.met = Counter[sp.Expr]()  # what could be named: square roots, and sums compared with zero
+
+    def polynomial(self, coefficients: Sequence[sp.Expr], symbol: sp.Symbol) -> str:
+        """In falling powers of the symbol."""
+        powers = reversed(range(len(coefficients)))
+        terms = [product(c, symbol**k) for c, k in zip(coefficients, powers, strict=True) if c != 0]
+        return self._sum([*terms[:-1], *self._ordered(sp.Add.make_args(terms[-1]))])
+
+    def _print(self, expr: Any, **settings: Any) -> str:
+        if isinstance(expr, sp.Expr) and expr in self.names and not _is_radical(expr):
+            return self.names[expr]
+        return str(super()._print(expr, **settings))
+
+    def parenthesize(self, item: Any, level: int, strict: bool = False) -> str:
+        return self._print(item) if item in self.names else str(super().parenthesize(item, level, strict))
+
+    def _ordered(self, terms: Iterable[sp.Expr]) -> list[sp.Expr]:
+        def place(term: sp.Expr) -> tuple[Any, ...]:
+            number, rest = term.as_coeff_Mul()
+            kind = (0 if abs(number) == 1 else 4) if rest == 1 else 3 if _is_radical(rest) else 1
+            return bool(number < 0), kind, rest not in self.states, rest.count(sp.Symbol), str(rest)
+
+        return sorted(terms, key=place)
+
+    def _sum(self, terms: Sequence[sp.Expr]) -> str:
+        texts = [f"({self._print(t)})" if t.is_Add and t not in self.names else self._print(t) for t in terms]
+        return texts[0] + "".join(f" - {t[1:]}" if t.startswith("-") else f" + {t}" for t in texts[1:])
+
+    def _print_Add(self, expr: sp.Add, order: None = None) -> str:
+        return self._sum(self._ordered(expr.args))
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        number, above, below, pending = sp.S.One, [], [], list(sp.Mul.make_args(expr))
+        while pending:
+            factor = pending.pop()
+            if factor.is_Mul and factor not in self.names:
+                pending += factor.args
+            elif factor.is_Number:
+                number *= factor
+            elif factor.is_Pow and factor.exp.as_coeff_Mul()[0] < 0:
+                power = -factor.exp
+                below.append(factor.base if power == 1 else sp.Pow(factor.base, power, evaluate=False))
+            else:
+                above.append(factor)
+        top, bottom = abs(number).as_numer_denom()
+        above, below = [top] * (top != 1) + above, [bottom] * (bottom != 1) + below
+        text = "-" * bool(number < 0) + (self._product(above) or "1")
+        if not below:
+            return text
+        return f"{text}/{self._product(below)}" if len(below) == 1 else f"{text}/({self._product(below)})"
+
+    def _product(self, factors: Iterable[sp.Expr]) -> str:
+        def place(factor: sp.Expr) -> tuple[Any, ...]:
+            base = factor.base if factor.is_Pow and not _is_radical(factor) else factor
+            kind = 0 if base.is_Number else 1 + (base in self.states) if base.is_Symbol else 4 - base.is_Add
+            return kind, base.count(sp.Symbol), str(base).lower(), str(factor)
+
+        return TIMES.join(self.parenthesize(f, PRECEDENCE["Mul"], True) for f in sorted(factors, key=place))
+
+    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
+        base, power = expr.args
+        if power.as_coeff_Mul()[0] < 0:
+            return self._print_Mul(expr)
+        if power.is_Rational and power.q == 2:
+            radical = sp.Pow(base, sp.S.Half, evaluate=False)
+            self.met[radical] += 1
+            text, power = self.names.get(radical) or f"√{self._operand(base)}", sp.Integer(power.p)
+            if power == 1:
+                return text
+            text = text if radical in self.names else f"({text})"
+        else:
+            text = self._operand(base)
+        return text + (SUPERSCRIPTS.get(power) or f"^{self._operand(power)}")
+
+    def _operand(self, expr: sp.Expr) -> str:
+        bare = expr.is_Symbol or (expr.is_Integer and expr >= 0) or expr.is_Function or expr in self.names
+        return self._print(expr) if bare else f"({self._print(expr)})"
+
+    def _print_Relational(self, expr: sp.Rel) -> str:
+        if expr.lhs.is_Add and expr.rhs == 0:
+            self.met[expr.lhs] += 1
+        return f"{self._print(expr.lhs)} {RELATIONS.get(expr.rel_op, expr.rel_op)} {self._print(expr.rhs)}"
+
+    def _joined(self, expr: sp.And | sp.Or, word: str) -> str:
+        parts = [
+            f"[{self._print(p)}]" if isinstance(p, sp.And | sp.Or) else self._print(p) for p in expr.args
+        ]
+        return f" {word} ".join(sorted(parts, key=lambda text: (len(text), text)))
+
+    def _print_And(self, expr: sp.And) -> str:
+        return self._joined(expr, "and")
+
+    def _print_Or(self, expr: sp.Or) -> str:
+        return self._joined(expr, "or")
+
+    def _print_Piecewise(self, expr: sp.Piecewise) -> str:
+        cases = (
+            f"{self._print(value)} " + ("otherwise" if where is sp.true else f"if {self._print(where)}")
+            for value, where in expr.args
+        )
+        return "{" + "; ".join(cases) + "}"
+
+    def _print_Derivative(self, expr: sp.Derivative) -> str:
+        function = expr.expr
+        if not function.is_Function:
+            return str(super()._print_Derivative(expr))
+        places = [x for x, times in expr.variable_count for _ in range(times)]
+        names = "".join(str(function.args.index(x) + 1) if x.is_Dummy else x.name for x in places)
+        mark = "'" * len(places) if len(function.args) == 1 else f"_{names}"
+        return f"{function.func.__name__}{mark}({self.stringify(function.args, ', ')})"
+
+    def _print_Subs(self, expr: sp.Subs) -> str:
+        at = {x: self._print(value) for x, value in zip(expr.variables, expr.point, strict=True)}
+        return str(PlainPrinter(self.states, self.names | at).doprint(expr.expr))
+
+    def _print_Float(self, expr: sp.Float) -> str:
+        return f"{float(expr):.6g}"
+
+    def _print_Exp1(self, _: sp.Expr) -> str:
+        return "exp(1)"  # E and e are common names of parameters
+
+    def _print_ImaginaryUnit(self, _: sp.Expr) -> str:
+        return "√(-1)"
+
+    def _print_Pi(self, _: sp.Expr) -> str:
+        return "π"
+
+    def _print_Infinity(self, _: sp.Expr) -> str:
+        return "∞"
+
+    def _print_NegativeInfinity(self, _: sp.Expr) -> str:
+        return "-∞"
+
+
+def _is_radical(expr: sp.Expr) -> bool:
+    return bool(expr.is_Pow and expr.exp == sp.S.Half)

@@ -1,0 +1,51 @@
+"""Laying the report out on a console."""
+
+from __future__ import annotations
+
+from itertools import zip_longest
+from textwrap import wrap
+
+from rich.console import Console
+from rich.text import Text
+
+from derive.analysis.records import Analysis
+from derive.render.plain import SUPERSCRIPTS, TIMES
+from derive.render.terminal.report import report
+
+WIDTH = 110  # when the output is not a terminal
+LONGEST_HEADING = 14  # a longer one gets a line of its own
+STYLES = {"Warnings": "yellow", "Open": "yellow"}
+ASCII = {"≤": "<=", "≥": ">=", "≠": "!=", "√": "sqrt ", "→": "->", "∞": "oo", "π": "pi", "τ": "tau", "é": "e"}
+ASCII |= {mark: f"^{power}" for power, mark in SUPERSCRIPTS.items()}
+
+
+def show(analysis: Analysis, console: Console | None = None) -> None:
+    """Print every kind of result, briefly."""
+    if console is None:
+        console = Console()
+        console = console if console.is_terminal else Console(width=WIDTH)
+    title = analysis.model.title
+    console.print(Text(_safe(f"{analysis.name}: {title}" if title else analysis.name, console), "bold"))
+    sections = [(_safe(heading, console), lines) for heading, lines in report(analysis)]
+    margin = 2 + max(len(heading) for heading, _ in sections if len(heading) <= LONGEST_HEADING)
+    for heading, lines in sections:
+        style, width = STYLES.get(heading, ""), max(console.width - margin, 20)
+        wrapped = (wrap(_safe(line, console), width, subsequent_indent="    ") for line in lines)
+        rows = [""] * (len(heading) > LONGEST_HEADING) + [row for each in wrapped for row in each]
+        for label, row in zip_longest([heading], rows, fillvalue=""):
+            label = label.ljust(margin) if row else label
+            text = Text.assemble((label, f"bold {style or 'cyan'}"), (row.replace(TIMES, " "), style))
+            console.print(text, soft_wrap=True)
+
+
+def _safe(line: str, console: Console) -> str:
+    """With no control codes, and only in characters that the console can encode."""
+
+    def fit(character: str) -> str:
+        if not character.isprintable():
+            return TIMES if character == TIMES else " "
+        if character.encode(console.encoding, "ignore"):
+            return character
+        return ASCII.get(character) or character.encode("ascii", "backslashreplace").decode()
+
+    return "".join(map(fit, line))
