@@ -88,7 +88,9 @@ def power(ring: Ring, base: Fraction, exponent: Fraction) -> Fraction:
             return power(ring, kernel.arguments[0], kernel.arguments[1] * exponent)
     if number is not None and number.q <= LARGEST_ROOT:
         whole, rest = divmod(int(number.p), int(number.q))
-        part = ring.one / int(number.q)
+        part, outside = ring.one / int(number.q), whole_root(ring, base, int(number.q))
+        if outside != 1:
+            return outside ** int(number.p) * power(ring, base / outside ** int(number.q), exponent)
         root = sp.Pow(ring.expression(base), ring.expression(part))
         if root.is_Rational:
             return ring(root) ** int(number.p)
@@ -103,6 +105,16 @@ def power(ring: Ring, base: Fraction, exponent: Fraction) -> Fraction:
             return base**whole * ring.generator(index) ** times
     written = sp.Pow(ring.expression(base), ring.expression(exponent))
     return base**whole * ring.kernel("power", written, base, exponent)
+
+
+def whole_root(ring: Ring, value: Fraction, order: int) -> Fraction:
+    """The positive factors that can be taken outside a root of this order."""
+    outside = ring.one
+    for part, way in ((value.num, 1), (value.den, -1)):
+        for factor, times in ring.factor(part)[1]:
+            if sign := ring.evident_sign(factor.poly):
+                outside *= Fraction(factor.poly * sign) ** (times // order * way)
+    return outside
 
 
 def _power_of_zero(ring: Ring, exponent: Fraction) -> Fraction:

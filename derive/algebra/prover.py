@@ -29,11 +29,12 @@ from derive.algebra.formulas import (
 from derive.algebra.fractions import Fraction, Poly, degree
 from derive.algebra.ring import Ring
 from derive.algebra.roots import Root, at_root
-from derive.algebra.sampling import BITS, Balls, ball_value, Cloud, Sample, mapped_back, surely_holds
+from derive.algebra.sampling import BITS, Balls, Cloud, Sample, ball_value, mapped_back, surely_holds
 from derive.algebra.symmetry import quotient
 
 STEPS = 1_000_000  # of z3, for one query
-LARGEST_QUERY = 1500  # terms; z3 cannot be relied on to stop in time on more
+# Terms, by the number of variables. On more, z3 seldom succeeds and often overruns its steps.
+LARGEST_QUERY = {0: 1, 1: 5000, 2: 1500, 3: 600, 4: 250, 5: 120}
 SPLITS = 2  # how deep a search divides into cases
 ATTEMPTS = 3  # sample points tried for a certificate
 
@@ -162,7 +163,9 @@ def _by_solvers(charts: list[Chart]) -> Search:
     ranked = sorted(forms, key=lambda form: (len(variables_in(form.residual)), weight(form.residual)))
     if (answer := _along_curve(ranked[0])).settled:
         return answer
-    if (answer := _by_solver(ranked[0], STEPS // 10)).settled or effort.discouraged():
+    if (answer := _by_solver(ranked[0], STEPS // 10)).settled:
+        return answer
+    if (answer := Search(Sample(charts[-1], 0).climbed())).found or effort.discouraged():
         return answer
     if (answer := _by_cases(charts[-1], SPLITS)).settled:
         return answer
@@ -178,7 +181,7 @@ def _along_curve(chart: Chart) -> Search:
     ring, used = chart.ring, variables_in(chart.residual)
     curves = [part for part in conjuncts(chart.residual) if isinstance(part, Atom) and part.signs == ZERO]
     options = [(c, v) for c in curves for v in sorted(used) if degree(c.factors[0].poly, v) == 2]
-    if len(used) != 2 or chart.frozen or not options or weight(chart.residual) > LARGEST_QUERY:
+    if len(used) != 2 or chart.frozen or not options or weight(chart.residual) > LARGEST_QUERY[2]:
         return UNKNOWN
     curve, variable = options[0]
     rest = [part for part in conjuncts(chart.residual) if part != curve]
@@ -251,7 +254,8 @@ def _by_solver(chart: Chart, steps: int) -> Search:
     query = all_of(
         [chart.residual, kernels.axioms(ring, involved), exponentials.lemmas(ring, chart.residual)]
     )
-    if weight(query) > LARGEST_QUERY or effort.exhausted():
+    count = len(variables_in(chart.residual))
+    if weight(chart.residual) > LARGEST_QUERY.get(count, LARGEST_QUERY[5]) or effort.exhausted():
         return UNKNOWN
     answer = smt.decide(ring, query, chart.positive, steps)
     if not isinstance(answer, list):

@@ -9,6 +9,7 @@ import sympy as sp
 from derive.algebra.compact import compact, product, put, raised, size
 from derive.algebra.formulas import NONZERO
 from derive.algebra.fractions import Fraction, Poly, coefficients, degree
+from derive.algebra.kernels import whole_root
 from derive.algebra.prover import Region
 from derive.algebra.ring import Ring
 from derive.algebra.roots import Root, surd
@@ -97,11 +98,7 @@ def _root_value(region: Region, root: Root) -> sp.Expr:
 
 def nth_root(ring: Ring, value: Fraction, order: int, cloud: Cloud | None = None) -> sp.Expr:
     """With whole powers of positive factors taken outside."""
-    outside = ring.one
-    for part, way in ((value.num, 1), (value.den, -1)):
-        for factor, times in ring.factor(part)[1]:
-            if sign := ring.evident_sign(factor.poly):
-                outside *= Fraction(factor.poly * sign) ** (times // order * way)
+    outside = whole_root(ring, value, order)
     inside = compact(ring, value / outside**order, cloud)
     return product(compact(ring, outside), raised(inside, sp.Rational(1, order)))
 
@@ -109,11 +106,8 @@ def nth_root(ring: Ring, value: Fraction, order: int, cloud: Cloud | None = None
 def _square_root(region: Region, root: Root) -> tuple[Fraction, sp.Expr]:
     """The root of the discriminant, as a rational factor and a radical."""
     ring = region.ring
-    constant, factors = ring.factor(root.discriminant)
-    outside = ring(sp.sqrt(abs(ring.term(constant, ()))).as_coeff_Mul()[0])
-    for factor, times in factors:
-        if times > 1 and (sign := ring.evident_sign(factor.poly)):
-            outside *= Fraction(factor.poly * sign) ** (times // 2)
+    number = ring.term(ring.factor(root.discriminant)[0], ())
+    outside = whole_root(ring, Fraction(root.discriminant), 2) * ring(sp.sqrt(abs(number)).as_coeff_Mul()[0])
     c, b, a = map(Fraction, root.parts)
     forms = [compact(ring, Fraction(root.discriminant) / outside**2)]
     if outside == 1:

@@ -74,11 +74,14 @@ class Root:
         return all_of([ring.has(self.poly, ZERO), self.selector(ring)])
 
 
+def is_polynomial(ring: Ring, root: Root) -> bool:
+    return root.variable not in ring.support(Fraction(root.poly).variables.intersection(ring.kernels))
+
+
 def roots_of(ring: Ring, poly: Poly, variable: int) -> list[Root]:
     """The candidates for the real roots of an irreducible equation that is not linear."""
-    inside = ring.support(Fraction(poly).variables.intersection(ring.kernels))
-    if variable in inside:
-        return [Root("implicit", variable, poly)]
+    if not is_polynomial(ring, implicit := Root("implicit", variable, poly)):
+        return [implicit]
     parts = coefficients(poly, variable)
     if (ring.evident_sign(parts[-1]) or -(ring.evident_sign(parts[0]) or -1)) < 0:
         poly = -poly

@@ -25,6 +25,7 @@ Balls: TypeAlias = list[Any]  # an arb for each generator
 COUNT = 600
 SPREADS = (0.6, 1.5, 4.0)  # of the logarithm: near 1, ordinary, extreme
 NOISE = 1e-9  # a sum this small beside its terms counts as zero
+GENERATIONS = 12
 BITS = 320
 
 
@@ -77,6 +78,19 @@ def _float_terms(terms: Terms, values: Floats) -> Floats:
                 powers[power] = values[power[0]] ** power[1]
             row *= powers[power]
     return result
+
+
+def _margin(formula: Formula, values: Floats) -> Floats:
+    """Positive where the condition holds, and nearer to that the nearer it is to holding."""
+    if isinstance(formula, bool):
+        return np.full(values.shape[1], 1.0 if formula else -1.0)
+    if not isinstance(formula, Atom):
+        join = np.minimum if isinstance(formula, AllOf) else np.maximum
+        return reduce(join, (_margin(part, values) for part in formula.parts))
+    each = [_float_terms(factor.terms, values) for factor in formula.factors]
+    shares = np.array([terms.sum(axis=0) / np.abs(terms).sum(axis=0) for terms in each])
+    signed = np.abs(shares).min(axis=0) * np.sign(shares).prod(axis=0)
+    return reduce(np.maximum, (signed * sign for sign in formula.signs - ZERO), np.full(len(signed), -1.0))
 
 
 def _float_value(value: Fraction, values: Floats) -> Floats:
@@ -184,6 +198,26 @@ class Sample:
             same = sign_at(middle) == low_sign
             low, high = np.where(same, middle, low), np.where(same, high, middle)
         return values
+
+    def climbed(self) -> Balls | None:
+        """A certified point of a set too thin to sample, by breeding the points that come closest."""
+        ring, residual = self.chart.ring, self.chart.residual
+        if self._order != []:
+            return None
+        values = self._draw(range(ring.capacity), COUNT)
+        with np.errstate(all="ignore"):
+            for generation in range(GENERATIONS):
+                fill_kernels(ring, values)
+                margins = np.nan_to_num(_margin(residual, values), nan=-1)
+                best = values[:, np.argsort(-margins, kind="stable")[: COUNT // 20]]
+                if margins.max() > NOISE and (
+                    point := self.certified_near([arb(x) for x in best[:, 0].tolist()])
+                ):
+                    return point
+                values = np.tile(best, 10)
+                shift = self._random.standard_normal(values[:, best.shape[1] :].shape)
+                values[:, best.shape[1] :] *= np.exp(shift * 0.8**generation)
+        return None
 
     def certified(self, column: int) -> Balls | None:
         """Balls, in the original variables, that surely hold a point of the set near this one."""

@@ -16,7 +16,7 @@ from derive.algebra.sampling import BITS, Balls
 
 # Effort is bounded by z3's own step count, so that answers are the same on every machine. A few of
 # its routines count no steps; the clock is there for those alone.
-BACKSTOP_MILLISECONDS = 4000
+BACKSTOP_MILLISECONDS = 1000
 OPERATORS = {
     formulas.POSITIVE: ">",
     formulas.NEGATIVE: "<",
@@ -37,7 +37,7 @@ def decide(ring: Ring, formula: Formula, positive: Iterable[int], steps: int) ->
     if ring not in _contexts:
         _contexts[ring] = z3.Context()
     solver = z3.Tactic("qfnra-nlsat", _contexts[ring]).solver()
-    solver.set("rlimit", steps, "timeout", BACKSTOP_MILLISECONDS)
+    solver.set("rlimit", steps, "timeout", BACKSTOP_MILLISECONDS + steps // 400)
     solver.from_string("\n".join([*lines, f"(assert {_text(formula)})"]))
     answer = solver.check()
     if answer != z3.sat:

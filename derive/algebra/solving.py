@@ -20,7 +20,7 @@ from derive.algebra.formulas import (
     product_has,
     propagated,
 )
-from derive.algebra.fractions import Fraction, Poly, coefficients, degree, remainder
+from derive.algebra.fractions import Fraction, Poly, cleared, coefficients, degree, remainder
 from derive.algebra.prover import Region
 from derive.algebra.ring import Ring, TooHardError
 
@@ -91,7 +91,8 @@ def _all_facts(ring: Ring, piece: Piece) -> Formula:
 
 
 def _step(ring: Ring, piece: Piece) -> Iterator[Piece]:
-    options = [_live_factors(ring, piece, poly) for poly in piece.equations if not poly.is_zero()]
+    equations = (_in_radical(ring, piece, poly) for poly in piece.equations)
+    options = [_live_factors(ring, piece, poly) for poly in equations if not poly.is_zero()]
     options = [list(each) for each in dict.fromkeys(map(tuple, options))]
     if not all(options):
         return
@@ -114,6 +115,16 @@ def _step(ring: Ring, piece: Piece) -> Iterator[Piece]:
         yield from _linear(ring, piece, poly, variable, kernel)
     else:
         yield from _nonlinear(ring, piece)
+
+
+def _in_radical(ring: Ring, piece: Piece, poly: Poly) -> Poly:
+    """An equation in x and x**(1/n) alone is written in the radical, where it can factor."""
+    unknowns = ring.support(poly).intersection(piece.unknowns)
+    inside = _inside_kernels(ring, poly, min(unknowns)) if len(unknowns) == 1 else []
+    if len(inside) == 1 and (kernel := ring.kernels[inside[0]]).kind == "root":
+        if kernel.arguments[0] == ring.generator(min(unknowns)):
+            return cleared(poly, min(unknowns), ring.generator(inside[0]) ** kernel.order)
+    return poly
 
 
 def _multiplied(factors: list[Factor]) -> Poly:

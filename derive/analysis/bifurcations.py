@@ -11,13 +11,13 @@ import sympy as sp
 
 from derive.algebra.compact import raised, size
 from derive.algebra.conditions import Condition, short_condition
-from derive.algebra.counting import is_polynomial
 from derive.algebra.formulas import ZERO, Atom, Formula, all_of, negation, variables_in
 from derive.algebra.fractions import Fraction
 from derive.algebra.radicals import closed_form
 from derive.algebra.relations import joined, relation, written
-from derive.algebra.shortening import eliminants, exactly_without, shorten
+from derive.algebra.roots import is_polynomial
 from derive.algebra.sampling import Cloud, fill_kernels
+from derive.algebra.shortening import eliminants, exactly_without, shorten
 from derive.analysis import surfaces, thresholds
 from derive.analysis.locus import has_functions
 from derive.analysis.original import Translator
@@ -149,25 +149,24 @@ def _branch(surface: Surface, kind: BifurcationKind) -> str:
 
 
 def _partners(study: Study, surface: Surface, name: str) -> Iterator[str]:
-    """The other equilibria whose formulas pass through the witness."""
-    locus, point = surface.locus, surface.witness.point
-    assert point is not None
-    near = surface.jet.at(point)
+    """The other equilibria whose formulas pass through some certified point of the surface."""
+    locus, sample = surface.locus, surface.region.sample
+    others = [each for each in study.analysis.equilibria if each.name != name and not each.special]
+    branching = any(each.roots for each in others)  # which branch it is may change along the surface
+    points = [surface.witness.point, *map(sample.certified, range(min(len(sample.cloud), 8 * branching)))]
     symbols = (*locus.system.parameters, *locus.system.labels)
-    values = {s: sp.Float(near.evaluate(locus.ring(s)).mid().str(40, radius=False), 40) for s in symbols}
+    places = [
+        {s: sp.Float(near.evaluate(locus.ring(s)).mid().str(40, radius=False), 40) for s in symbols}
+        for near in (surface.jet.at(point) for point in points if point is not None)
+    ]
 
-    def meets(other: Equilibrium) -> bool:
+    def meets(other: Equilibrium, values: dict[sp.Symbol, sp.Expr]) -> bool:
         gaps = [value - state for state, value in other.coordinates.items()]
-        for root in other.roots:
-            gaps.append(root.equation if root.value is None else root.value - root.symbol)
+        gaps += [root.equation if root.value is None else root.value - root.symbol for root in other.roots]
         distances = (abs(gap.xreplace(values).evalf()) for gap in gaps)
         return all(distance.is_Number and distance.is_finite and distance < 1e-12 for distance in distances)
 
-    return (
-        other.name
-        for other in study.analysis.equilibria
-        if other.name != name and not other.special and meets(other)
-    )
+    return (other.name for other in others if any(meets(other, values) for values in places))
 
 
 def _with_edges(

@@ -9,7 +9,7 @@ from flint import ctx
 
 from derive.algebra import effort
 from derive.algebra.charts import Chart
-from derive.algebra.formulas import NONZERO, POSITIVE, ZERO, Atom, all_of, atoms, conjuncts, strict
+from derive.algebra.formulas import NONZERO, POSITIVE, ZERO, all_of, atoms
 from derive.algebra.prover import Region
 from derive.algebra.ring import TooHardError
 from derive.algebra.sampling import BITS, Balls, ball_sign, mapped_back

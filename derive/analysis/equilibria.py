@@ -13,12 +13,11 @@ import sympy as sp
 from derive.algebra import solving
 from derive.algebra.compact import compact
 from derive.algebra.compact import product as multiplied
-from derive.algebra.counting import is_polynomial
 from derive.algebra.formulas import all_of
 from derive.algebra.radicals import in_roots, root_values
 from derive.algebra.relations import joined, verbatim, written
 from derive.algebra.ring import Ring, TooHardError
-from derive.algebra.roots import Root, roots_of
+from derive.algebra.roots import Root, is_polynomial, roots_of
 from derive.algebra.shortening import shorten, simplify
 from derive.analysis import existence, records
 from derive.analysis.faces import faces

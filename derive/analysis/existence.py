@@ -42,6 +42,8 @@ def settle(locus: Locus) -> list[str]:
             locus.given, implicit[0], exactly_without(locus.ring, locus.piece.side, locus.roots[1:])
         )
         locus.exists = [each if each is None else shorten(locus.given, each) for each in count.at_least]
+        seen = (each is None or locus.given.find(each).found for each in locus.exists)
+        doubts = [] if not doubts and all(seen) else [UNPROVED]
         locus.first_slope = count.first_slope
         doubts += [UNCOUNTED] * (None in count.at_least) + [UNBOUNDED] * (not count.complete)
     else:

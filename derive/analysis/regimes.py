@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from derive.algebra.conditions import short_condition
-from derive.algebra.counting import ordered_roots
 from derive.algebra.examples import example
 from derive.algebra.formulas import (
     NONZERO,
@@ -25,6 +24,7 @@ from derive.algebra.formulas import (
 from derive.algebra.prover import Region
 from derive.algebra.relations import joined, verbatim, written
 from derive.algebra.ring import TooHardError
+from derive.algebra.root_bounds import ordered_roots
 from derive.algebra.roots import Root
 from derive.algebra.shortening import shorten, simplify
 from derive.analysis.locus import Locus, has_functions, parameter_region

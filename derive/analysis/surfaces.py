@@ -97,6 +97,8 @@ def candidates(linearisation: Linearisation) -> Iterator[Surface]:
     jet = Jet(locus)
     for spectral in linearisation.factors:
         for kind, quantity, square in _critical_quantities(linearisation, spectral):
+            if locus.ring.zero_powers(quantity.variables):
+                continue  # it jumps with the exponent, and does not pass through zero
             side = square is None or all_of(
                 [locus.ring.has(square, POSITIVE), locus.ring.has(square.den, NONZERO)]
             )
@@ -162,7 +164,10 @@ def _steady_kind(surface: Surface, point: Balls, folds_only: bool = False) -> Bi
         k = next((i for i in range(near.size) if is_nonzero(adjugate[i][i])), None)
         if k is None or not simple:
             return None
-        curved = is_nonzero(normal_forms.quadratic_term(near, k))
+        curvature = normal_forms.quadratic_term(near, k)
+        curved = is_nonzero(curvature)
+        if not curvature.is_finite() and locus.system.states[k] in locus.face.absent and not folds_only:
+            return "transcritical"  # x' = x F with F not smooth at 0: the branch F = 0 still ends here
         if any(is_nonzero(dot(adjugate[k], [near.evaluate(each) for each in push])) for push in pushes):
             return "fold" if curved else None
         if folds_only or not all(is_nonzero(near.evaluate(slope)) for slope in slopes):

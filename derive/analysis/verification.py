@@ -6,12 +6,12 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import put
-from derive.algebra.counting import ordered_roots
 from derive.algebra.examples import example
 from derive.algebra.formulas import Formula, all_of, negation
 from derive.algebra.fractions import Fraction
 from derive.algebra.prover import Region
 from derive.algebra.ring import TooHardError
+from derive.algebra.root_bounds import ordered_roots
 from derive.algebra.roots import Root
 from derive.analysis.locus import has_functions, parameter_region
 from derive.analysis.original import Translator
