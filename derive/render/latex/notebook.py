@@ -1,0 +1,14 @@
+"""The derivation as Markdown with mathematics, for Jupyter."""
+
+from __future__ import annotations
+
+from derive.analysis.records import Analysis
+from derive.render.latex.markup import Markdown
+from derive.render.latex.steps import steps, title_of
+from derive.render.latex.text import markdown_text
+from derive.render.templating import render
+
+
+def markdown(analysis: Analysis) -> str:
+    title = markdown_text(title_of(analysis))
+    return render("latex/notebook.md.jinja", title=title, steps=steps(analysis, Markdown()))

@@ -1,0 +1,88 @@
+"""The steps of a derivation, each written by its template. One with nothing to say is left out."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from derive.analysis.records import Analysis
+from derive.render.latex.markup import PARAGRAPH, Markdown, TeX
+from derive.render.latex.page import Page, listed
+from derive.render.latex.spectrum import Spectrum
+from derive.render.latex.tables import Tables
+from derive.render.latex.text import ascii_key
+from derive.render.latex.views import Views
+from derive.render.templating import render
+
+TITLES = {
+    "model": "The model",
+    "scaling": "Scaling",
+    "equilibria": "Equilibria",
+    "jacobian": "Linearisation",
+    "stability": "Stability",
+    "invasion": "Invasion thresholds",
+    "bifurcations": "Bifurcations",
+    "regimes": "Regimes",
+    "nullclines": "Nullclines",
+    "global": "Beyond linearisation",
+    "original": "In the original parameters",
+    "trends": "Comparative statics",
+    "open": "What is left open",
+}
+
+
+@dataclass(frozen=True)
+class Step:
+    key: str
+    title: str
+    body: str
+    reminder: str  # of the notation, for a reader who sees this step alone
+    parts: tuple[Step, ...] = ()  # which follow the body, and can be shown alone too
+
+
+def title_of(analysis: Analysis) -> str:
+    return getattr(analysis.model, "title", None) or analysis.name.replace("_", " ").capitalize()
+
+
+def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
+    page = Page(analysis, markup)
+    views = Views(page)
+    context = {
+        "analysis": analysis,
+        "page": page,
+        "table": Tables(views),
+        "view": views,
+        "letter": {role: glyph.tex() for role, glyph in page.notation.letters.items()},
+        "spectrum": partial(Spectrum, page),
+        "listed": listed,
+        "par": PARAGRAPH,
+        "always": sp.true,
+        "never": sp.false,
+        **{name: getattr(page, name) for name in ("math", "say", "show")},
+        **{name: getattr(markup, name) for name in ("text", "head", "strong")},
+    }
+
+    def written(key: str, template: str, **more: Any) -> Step:
+        start = page.bookmark()
+        body = _tidy(render(f"latex/steps/{template}.tex.jinja", **context, **more))
+        parts = tuple(
+            written(f"{key}.{ascii_key(group[0].name)}", "equilibrium", group=group)
+            for group in (views.alike() if key == "stability" else ())
+            if group[0].stable_if is not None
+        )
+        points = [] if template in ("equilibria", "stability", "equilibrium") else page.mentioned(start)
+        reminder = render("latex/steps/reminder.tex.jinja", **context, points=points, names=page.recalled(start))
+        return Step(key, TITLES.get(key, ""), body, _tidy(reminder), parts)
+
+    return [step for key in TITLES if (step := written(key, key)).body or step.parts]
+
+
+def _tidy(text: str) -> str:
+    """Blank lines and indentation only lay out a template: its paragraphs end where it says so."""
+    lines = (line.strip() for line in text.splitlines())
+    kept = "\n".join("" if line == PARAGRAPH else line for line in lines if line)
+    return re.sub(r"\n{3,}", "\n\n", kept).strip()

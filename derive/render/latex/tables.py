@@ -1,0 +1,104 @@
+"""The derivation's tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+
+from derive.analysis.records import Equilibrium
+from derive.render.latex.boxes import LINE
+from derive.render.latex.markup import Cell
+from derive.render.latex.printer import decimal
+from derive.render.latex.views import Views, grouped
+
+MARKS = {"rises": "+", "falls": "-", "constant": "0", "peak": r"\cap", "trough": r"\cup", "depends": r"\pm"}
+
+
+class Tables:
+    def __init__(self, views: Views) -> None:
+        self.views, self.page, self.analysis = views, views.page, views.analysis
+        self.cell, self.words = self.page.cell, self.page.words
+        self.meanings = {str(key): text for key, text in getattr(self.analysis.model, "descriptions", {}).items()}
+
+    def glossary(self) -> str:
+        declared = self.analysis.declared
+        rows = [
+            [self.cell(symbol, style="variables"), self.words(self.meanings[symbol.name])]
+            for symbol in (*declared.states, *declared.parameters)
+            if symbol.name in self.meanings
+        ]
+        return self.page.table(["Symbol", "Meaning"], rows, "cl") if rows else ""
+
+    def groups(self) -> str:
+        groups = self.analysis.scales.groups
+        if all(new == old for new, old in groups.items()):
+            return ""
+        if self.meanings.keys().isdisjoint(new.name for new, old in groups.items() if new != old):
+            return "".join(
+                self.page.table(
+                    ["Group", *map(self.cell, batch)],
+                    [[self.words("Definition"), *(self.cell(groups[new], built_up=True) for new in batch)]],
+                    "l" + "c" * len(batch),
+                )
+                for batch in _batches(list(groups), 7)
+            )
+        rows = [
+            [self.cell(new), self.cell(value), self.words(self.meanings.get(new.name, ""))]
+            for new, value in groups.items()
+        ]
+        return self.page.table(["Group", "Definition", "Meaning"], rows, "ccl")
+
+    def kinds(self, equilibrium: Equilibrium) -> str:
+        rows = [[self.words(kind), self.cell(each, room=19)] for kind, each in self.views.kinds(equilibrium)]
+        return self.page.table(["Type", "Condition"], rows, "ll")
+
+    def regimes(self) -> str:
+        rows = [
+            [self.words(str(number)), self.cell(each.condition), self._points(each.existing), self._points(each.stable)]
+            for number, each in enumerate(self.analysis.regimes, 1)
+        ]
+        return self.page.table(["Regime", "Condition", "Equilibria", "Stable"], rows, "clll")
+
+    def original_regimes(self) -> str:
+        """Unless they are too long to tell a reader more than the scaled ones do."""
+        conditions = [each.original for each in self.analysis.regimes]
+        if len(conditions) < 2 or any(each is None or self.page.width(each) > 1.5 * LINE for each in conditions):
+            return ""
+        rows = [
+            [self.words(str(number)), self.cell(each.original, room=19), self._points(each.stable)]
+            for number, each in enumerate(self.analysis.regimes, 1)
+        ]
+        return self.page.table(["Regime", "Condition", "Stable"], rows, "cll")
+
+    def examples(self) -> str:
+        regimes, tables = self.analysis.regimes, []
+        for batch in _batches([p for p in self.analysis.parameters if p in regimes[0].example], 9):
+            rows = [
+                [self.words(str(number)), *(self.cell(decimal(each.example[p]) or each.example[p]) for p in batch)]
+                for number, each in enumerate(regimes, 1)
+            ]
+            tables.append(self.page.table(["Regime", *map(self.cell, batch)], rows, "c" * len(rows[0])))
+        return "".join(tables)
+
+    def trends(self) -> str:
+        tables = []
+        for batch in _batches(self.analysis.reduced.parameters, 12):
+            rows = []
+            for trends in grouped(self.analysis.trends, lambda trend: trend.equilibrium):
+                for place, line in enumerate(grouped(trends, lambda trend: trend.state)):
+                    marks = {trend.parameter: MARKS[trend.direction] for trend in line}
+                    point = Cell("", 0) if place else self._points([line[0].equilibrium])
+                    rows.append([point, self.cell(line[0].state), *(self.cell(marks.get(p, "?")) for p in batch)])
+            tables.append(self.page.table(["", "", *map(self.cell, batch)], rows, "c" * len(rows[0])))
+        return "".join(tables)
+
+    def _points(self, names: Sequence[str]) -> Cell:
+        labels = [f"${self.page.point(name)}$" for name in names]
+        return Cell(", ".join(labels), 1.8 * len(labels)) if labels else self.words("none")
+
+
+def _batches(items: Sequence[sp.Symbol], most: int) -> Iterator[Sequence[sp.Symbol]]:
+    """As few as will do, of about equal length."""
+    count = -(-len(items) // most)
+    return (items[k * len(items) // count : (k + 1) * len(items) // count] for k in range(count))
