@@ -12,6 +12,7 @@ from flint import ctx
 from derive.algebra import effort, exponentials, kernels, smt
 from derive.algebra.charts import Chart
 from derive.algebra.formulas import (
+    NONZERO,
     POSITIVE,
     ZERO,
     AnyOf,
@@ -220,32 +221,34 @@ def _by_inspection(sample: Sample) -> Search:
 
 
 def _by_cases(chart: Chart, splits: int) -> Search:
-    """Divide at an "or", a product or a weak inequality: each case allows the chart further moves."""
+    """Divide the set where each case allows the chart further moves."""
     for part in sorted(conjuncts(chart.residual), key=weight) if splits else ():
-        if cases := _cases(part):
-            charts = (chart.restricted(case) for case in cases)
-            return _first(_by_case(each, splits - 1) for each in charts)
+        if cases := _cases(chart, part):
+            return _first(_by_case(chart.restricted(case), splits - 1) for case in cases)
     return UNKNOWN
 
 
 def _by_case(chart: Chart, splits: int) -> Search:
     if chart.residual is False:
         return EMPTY
-    if (answer := _by_inspection(Sample(chart))).settled or (
-        answer := _by_solver(chart, STEPS // 10)
-    ).settled:
+    sample = Sample(chart)
+    if (answer := _by_inspection(sample)).settled or (answer := _by_solver(chart, STEPS // 10)).settled:
         return answer
-    return _by_cases(chart, splits)
+    return answer if (answer := Search(sample.climbed())).found else _by_cases(chart, splits)
 
 
-def _cases(formula: Formula) -> list[Formula]:
-    if isinstance(formula, AnyOf):
-        return list(formula.parts)
-    if not isinstance(formula, Atom) or 0 not in formula.signs and len(formula.factors) == 1:
-        return []
+def _cases(chart: Chart, formula: Formula) -> list[Formula]:
+    """At an "or", a product, a weak inequality, or the slope of a linear equation."""
+    if not isinstance(formula, Atom):
+        return list(formula.parts) if isinstance(formula, AnyOf) else []
     if len(formula.factors) > 1:
         return [product_has(formula.factors[:1], frozenset({sign})) for sign in (1, -1, 0)]
-    return [] if formula.signs == ZERO else [Atom(formula.factors, s) for s in (formula.signs - ZERO, ZERO)]
+    if formula.signs != ZERO:
+        return [Atom(formula.factors, signs) for signs in (formula.signs - ZERO, ZERO) if 0 in formula.signs]
+    poly = formula.factors[0].poly
+    free = sorted(formula.factors[0].variables - chart.frozen)
+    slopes = [poly.derivative(variable) for variable in free if degree(poly, variable) == 1]
+    return [chart.ring.has(min(slopes, key=len), signs) for signs in (NONZERO, ZERO) if slopes]
 
 
 def _by_solver(chart: Chart, steps: int) -> Search:

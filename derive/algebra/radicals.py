@@ -32,7 +32,7 @@ def closed_form(region: Region, value: Fraction, roots: Sequence[Root]) -> sp.Ex
     """A short form in which only implicit roots remain as symbols."""
     ring = region.ring
     present = involved(ring, value, roots)
-    if len(present) == 1 and is_plain_quadratic(region, present[0], value):
+    if len(present) == 1 and len(value) <= LARGEST_SEARCH and is_plain_quadratic(region, present[0], value):
         forms = [_by_surds(region, value, present[0]), *_term_by_term(region, value, present[0])]
         if size(forms[0]) > 12:
             forms.append(put(in_roots(region, value, roots), root_values(region, present)))
@@ -44,7 +44,7 @@ def _term_by_term(region: Region, value: Fraction, root: Root) -> Iterator[sp.Ex
     """Split off a parameter that the root does not depend on, so that the rest can factor."""
     for variable in sorted(value.variables - Fraction(root.poly).variables - Fraction(value.den).variables):
         parts = coefficients(value.num, variable)
-        if len(parts) == 2 and parts[0] != 0 and len(value) <= LARGEST_SEARCH:
+        if len(parts) == 2 and parts[0] != 0 and len(value) <= LARGEST_SEARCH // 2:
             first, second = (closed_form(region, Fraction(part, value.den), [root]) for part in parts)
             yield first + product(region.ring.symbols[variable], second)
             return
@@ -120,7 +120,7 @@ def equal_forms(region: Region, value: Fraction, root: Root) -> Iterator[Fractio
     """Fractions that equal the value at the root, all over the region."""
     ring = region.ring
     yield value
-    if len(value) > LARGEST_SEARCH * 5:
+    if len(value) > LARGEST_SEARCH * 2:
         return
     frozen = ring.support((value.variables | Fraction(root.poly).variables).intersection(ring.kernels))
     if root.variable not in frozen and _never_zero(region, root.parts[-1]):
@@ -134,6 +134,8 @@ def equal_forms(region: Region, value: Fraction, root: Root) -> Iterator[Fractio
             continue
         solved = Fraction(-constant, slope)
         charted = value.replace(variable, solved)
+        if len(charted) > LARGEST_SEARCH * 3:
+            continue
         yield charted
         if variable in ring.positive:
             unit = solved / ring.generator(variable)
@@ -144,11 +146,11 @@ def _by_surds(region: Region, value: Fraction, root: Root) -> sp.Expr:
     ring = region.ring
     if value == ring.generator(root.variable):
         return _root_value(region, root)
-    forms = sorted(equal_forms(region, value, root), key=len)
+    forms = sorted(equal_forms(region, value, root), key=lambda form: _bulk(ring, form))[:3]
     outside, radical = _square_root(region, root)
     with ring.standing_for(radical) as index:
         written = [_with_radical(ring, form, root, outside * ring.generator(index)) for form in forms]
-        if (rational := _rationalised(region, value, root)) is not None:
+        if len(value) <= LARGEST_SEARCH // 2 and (rational := _rationalised(region, value, root)) is not None:
             written.append(_with_radical(ring, rational, root, outside * ring.generator(index)))
         shortlist = sorted(dict.fromkeys(written), key=lambda form: _bulk(ring, form))[:3]
         return min((compact(ring, form) for form in shortlist), key=size)
@@ -160,7 +162,7 @@ def _bulk(ring: Ring, value: Fraction) -> int:
 
 def _rationalised(region: Region, value: Fraction, root: Root) -> Fraction | None:
     """The value with no root in its denominator, unless that brings in a false pole."""
-    if degree(value.den, root.variable) == 0 or len(value) > LARGEST_SEARCH:
+    if degree(value.den, root.variable) == 0:
         return None
     _, b, a = root.parts
     other = Fraction(-b, a) - region.ring.generator(root.variable)

@@ -14,6 +14,7 @@ from derive.algebra.formulas import (
     ZERO,
     Atom,
     Formula,
+    Signs,
     all_of,
     any_of,
     factors_in,
@@ -48,16 +49,34 @@ def of_cubic(region: Region, root: Root, low: Fraction | None, high: Fraction | 
         moved = Fraction(root.poly).replace(root.variable, (low + high * t) / (t + 1)) * (t + 1) ** 3
     parts = [Fraction(part, moved.den) for part in coefficients(moved.num, root.variable)]
     parts += [ring.zero] * (4 - len(parts))
-    parts = parts if region.sign(parts[3]) else parts[::-1]
-    if not (sign := region.sign(parts[3])):
-        return []
-    d, c, b, a = (part * sign for part in parts)
-    discriminant = Fraction(root.poly.discriminant(root.variable))
+    proper = low is None or high is None or ring.has(high - low, POSITIVE)
+    inside, discriminant = region.where(proper), Fraction(root.poly.discriminant(root.variable))
+    flat = [simplify(inside, ring.has(parts[end], ZERO)) for end in (0, 3)]
+    cases = [(all_of(flat), [ring.has(parts[1] * parts[2], NEGATIVE), False, False])]
+    for sign in (1, -1):
+        # Where the leading coefficient vanishes, 1/t is counted instead.
+        for ordered, given in ((parts, True), (parts[::-1], flat[1])):
+            leading = all_of([given, simplify(inside, ring.has(ordered[3] * sign, POSITIVE))])
+            for signs, counts in _positive_roots(
+                ring, [part * sign for part in ordered], discriminant
+            ).items():
+                cases.append(
+                    (all_of([leading, simplify(inside, ring.has(ordered[0] * sign, signs))]), counts)
+                )
+    return [
+        all_of([proper, any_of(propagated(all_of([where, each[k]])) for where, each in cases)])
+        for k in range(3)
+    ]
+
+
+def _positive_roots(ring: Ring, parts: list[Fraction], discriminant: Fraction) -> dict[Signs, list[Formula]]:
+    """Of a t³ + b t² + c t + d with a > 0: at least one, two and three, by the sign of d."""
+    _, c, b, a = parts
     real, distinct = ring.has(discriminant, NONNEGATIVE), ring.has(discriminant, POSITIVE)
     three = all_of([ring.has(b, NEGATIVE), ring.has(c, POSITIVE)])  # changes of sign, where d < 0
     two = any_of([ring.has(b, NEGATIVE), ring.has(c, NEGATIVE)])  # where d > 0
     rest = b * b - a * c * 4  # the discriminant once a root at 0 is divided out
-    cases: dict[frozenset[int], list[Formula]] = {
+    return {
         NEGATIVE: [
             True,
             all_of([real, three, ring.has(b * b - a * c * 3, POSITIVE)]),
@@ -70,11 +89,6 @@ def of_cubic(region: Region, root: Root, low: Fraction | None, high: Fraction | 
             False,
         ],
     }
-    proper = low is None or high is None or ring.has(high - low, POSITIVE)
-    where = {signs: simplify(region.where(proper), ring.has(d, signs)) for signs in cases}
-    return [
-        all_of([proper, any_of(all_of([where[s], each[k]]) for s, each in cases.items())]) for k in range(3)
-    ]
 
 
 def by_signatures(region: Region, root: Root, constraints: Sequence[Formula]) -> list[Formula | None]:

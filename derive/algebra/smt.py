@@ -37,7 +37,7 @@ def decide(ring: Ring, formula: Formula, positive: Iterable[int], steps: int) ->
     if ring not in _contexts:
         _contexts[ring] = z3.Context()
     solver = z3.Tactic("qfnra-nlsat", _contexts[ring]).solver()
-    solver.set("rlimit", steps, "timeout", BACKSTOP_MILLISECONDS + steps // 400)
+    solver.set("rlimit", steps, "timeout", BACKSTOP_MILLISECONDS + steps // 1000)
     solver.from_string("\n".join([*lines, f"(assert {_text(formula)})"]))
     answer = solver.check()
     if answer != z3.sat:
