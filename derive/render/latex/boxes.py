@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-WIDEST_PIECE = 20.0
+WIDEST_PIECE = 22.0
 WIDEST_UNBROKEN = 11.0  # a narrower sum or product stays on one line
 LINE = 30.0  # what a display has on a page of the article class, beside its number
 SCRIPT = 0.75

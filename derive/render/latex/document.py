@@ -9,18 +9,32 @@ from derive.render.figures import planned
 from derive.render.latex.formulas import formulas
 from derive.render.latex.markup import TeX
 from derive.render.latex.page import Page, listed
-from derive.render.latex.steps import steps, title_of
+from derive.render.latex.steps import TITLES, steps, title_of
 from derive.render.latex.text import tex_text
 from derive.render.templating import render
 
+# The step that a figure follows. The others, which show orbits, follow the regimes.
+PLACES = {
+    "trace_determinant": "stability",
+    "bifurcation_diagram": "bifurcations",
+    "threshold_surface": "bifurcations",
+}
+
 
 def files(analysis: Analysis) -> dict[str, str]:
+    written, figures = steps(analysis, TeX()), planned(analysis)
+
+    def place(kind: str) -> str:
+        earlier = list(TITLES)[: list(TITLES).index(PLACES.get(kind, "regimes")) + 1]
+        return [step.key for step in written if step.key in earlier][-1]
+
     text = render(
         "latex/model.tex.jinja",
         name=analysis.name,
         title=tex_text(title_of(analysis)),
-        steps=steps(analysis, TeX()),
-        figures=planned(analysis),
+        steps=written,
+        figures=figures,
+        places={figure.key: place(figure.kind) for figure in figures},
         formulas=formulas(analysis),
         page=Page(analysis, TeX()),
         text=tex_text,

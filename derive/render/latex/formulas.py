@@ -27,7 +27,12 @@ def formulas(analysis: Analysis) -> dict[str, str]:
 def _formulas(page: Page) -> Iterator[tuple[str, Formula]]:
     analysis, views = page.analysis, Views(page)
     for key, system in (("equations", analysis.declared), ("scaled", analysis.system)):
-        yield key, aligned([Line(page.box(left), page.box(["=", right])) for left, right in views.equations(system)])
+        yield (
+            key,
+            aligned(
+                [Line(page.box(left), page.box(["=", right])) for left, right in views.equations(system)]
+            ),
+        )
     if analysis.jacobian is not None:
         yield "jacobian", page.box(analysis.jacobian, "variables")
     if analysis.first_integral:

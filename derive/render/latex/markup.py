@@ -60,7 +60,7 @@ class TeX:
     def table(self, head: Sequence[Cell], rows: Sequence[Sequence[Cell]], alignment: str) -> str:
         widths = [max(cell.width for cell in column) for column in zip(head, *rows, strict=True)]
         limit = max(widths)
-        while limit > 6 and sum(min(width, limit) + 1.2 for width in widths) > TABLE:
+        while limit > 6 and sum(min(width, limit) + 1.1 for width in widths) > TABLE + 3:
             limit -= 0.5
         columns = "".join(
             side if width <= limit else rf">{{\derivecell}}p{{{limit:.1f}em}}"
@@ -103,7 +103,9 @@ class Markdown:
 
 def aligned(lines: Sequence[Line]) -> Box:
     tall = any(line.whole.tall for line in lines)
-    body = (" \\\\[1ex]\n" if tall else " \\\\\n").join(f"{line.left.tex} & {line.right.tex}" for line in lines)
+    body = (" \\\\[1ex]\n" if tall else " \\\\\n").join(
+        f"{line.left.tex} & {line.right.tex}" for line in lines
+    )
     width = max(line.left.width for line in lines) + max(line.right.width for line in lines)
     return Box(f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}", width, True)
 

@@ -50,7 +50,11 @@ class Notation:
         self.analysis = analysis
         systems = (analysis.declared, analysis.reduced, analysis.system)
         self.states = list(dict.fromkeys(state for system in systems for state in system.labels))
-        symbols = [*self.states, *(p for system in systems for p in system.parameters), *analysis.root_symbols]
+        symbols = [
+            *self.states,
+            *(p for system in systems for p in system.parameters),
+            *analysis.root_symbols,
+        ]
         named = distinct_glyphs(symbol.name for symbol in symbols)
         self.glyphs: dict[sp.Basic, Glyph] = {symbol: named[symbol.name] for symbol in symbols}
         self.order = Order([*self.states, *analysis.root_symbols, *self._coordinates()])
@@ -70,7 +74,9 @@ class Notation:
     def restyled(self, style: str) -> dict[sp.Basic, Glyph]:
         """The states as coordinates ("starred"), as the values of a map "now", or as "variables"."""
         if style == "starred":
-            return {s: self.glyphs[s].marked(r"\prime *" if self.glyphs[s].mark else "*") for s in self.states}
+            return {
+                s: self.glyphs[s].marked(r"\prime *" if self.glyphs[s].mark else "*") for s in self.states
+            }
         now = self.letters["time"].base
         return {s: self.glyphs[s].below(now) for s in self.states} if style == "now" else {}
 
@@ -93,20 +99,28 @@ class Notation:
     @cached_property
     def thresholds(self) -> dict[str, Glyph]:
         """b_hopf is b with the subscript H. A name that the user gave is set as it is spelt."""
-        found: dict[str, Glyph] = {}
-        short = dict(self._short_names())
-        totals, seen = Counter(short.values()), Counter[Glyph]()
+        chosen = set(self.analysis.model.names.values())
+        short = {
+            name: glyph(name) if name in chosen else self.glyphs[parameter].below(rf"\mathrm{{{initial}}}")
+            for name, parameter, _, initial in named_thresholds(self.analysis)
+        }
+        taken = {_look(each) for each in self.glyphs.values()}
+        totals, seen, found = Counter(short.values()), Counter[Glyph](), {}
         for name, choice in short.items():
             seen[choice] += 1
             choice = choice.below(seen[choice]) if totals[choice] > 1 else choice
-            looks = {each.tex().replace(r"\mathrm{", "").replace("}", "") for each in self.glyphs.values()}
-            clash = choice.tex().replace(r"\mathrm{", "").replace("}", "") in looks
-            found[name] = choice.marked(r"\circ") if clash else choice
+            found[name] = choice.marked(r"\circ") if _look(choice) in taken else choice
         return found
 
-    def _short_names(self) -> Iterator[tuple[str, Glyph]]:
-        chosen = set(self.analysis.model.names.values())
-        for each in self.analysis.bifurcations:
-            named = [(each.name, each.parameter, INITIALS[each.kind])] if each.name else []
-            for name, parameter, mark in (*named, *((e.name, e.parameter, "e") for e in each.edges)):
-                yield name, glyph(name) if name in chosen else self.glyphs[parameter].below(rf"\mathrm{{{mark}}}")
+
+def named_thresholds(analysis: Analysis) -> Iterator[tuple[str, sp.Symbol, sp.Expr, str]]:
+    """The name, parameter and value of each threshold and edge, and the initial of its kind."""
+    for each in analysis.bifurcations:
+        if each.name:
+            yield each.name, each.parameter, each.value, INITIALS[each.kind]
+        yield from ((edge.name, edge.parameter, edge.value, "e") for edge in each.edges)
+
+
+def _look(name: Glyph) -> str:
+    """Upright and italic subscripts are too alike to tell two names apart."""
+    return re.sub(r"\\mathrm|[{}]", "", name.tex())

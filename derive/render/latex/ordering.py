@@ -54,15 +54,17 @@ class Order:
     def terms(self, terms: list[Term]) -> list[Term]:
         """Gains before losses, simple before involved, a radical last: 1 - a - d + R, but R - a - 1."""
         terms = sorted(terms, key=self._term_key)
-        if len(terms) == 2 and terms[0].factors and terms[1].number == 1:
-            if len(terms[1].factors) == 1 and base_of(terms[1].factors[0]) in self._places:
-                terms.sort(key=lambda term: not self._states_in(term))  # u + d
+        if len(terms) == 2 and terms[0].factors and self._is_state(terms[1]):
+            terms.sort(key=lambda term: not self._states_in(term))  # u + d
         first = next((place for place, term in enumerate(terms) if term.number > 0), 0)
         return [terms[first], *terms[:first], *terms[first + 1 :]]
 
     def factors(self, factors: Sequence[sp.Expr]) -> list[sp.Expr]:
-        """Parameters, states, brackets, and last what has no closing mark of its own."""
+        """Parameters before states, symbols before brackets, and last what has no closing mark."""
         return sorted(factors, key=self._factor_key)
+
+    def _is_state(self, term: Term) -> bool:
+        return term.number == 1 and len(term.factors) == 1 and base_of(term.factors[0]) in self._places
 
     def _states_in(self, term: Term) -> list[int]:
         symbols = (symbol for factor in term.factors for symbol in self._spelling(factor)[1])
@@ -74,6 +76,7 @@ class Order:
         spellings = [self._spelling(factor) for factor in self.factors(term.factors)]
         return (
             any(is_radical(factor) and factor.exp > 0 for factor in term.factors),
+            any(factor.is_Pow and factor.base.is_Add and factor.exp.is_negative for factor in term.factors),
             negative,
             bool(term.factors) != negative,
             not (square and term.factors[0].exp.is_positive),
@@ -91,6 +94,7 @@ class Order:
             isinstance(base, sp.exp),
             is_radical(factor),
             not (base.is_Atom or base.is_Add),
+            any(place >= 0 for place, _, _ in self._spelling(base)[1]),
             base.is_Add,
             not base.is_number,
         )

@@ -19,7 +19,7 @@ from derive.analysis.records import Analysis
 from derive.render.latex import boxes
 from derive.render.latex.boxes import LINE, WIDEST_PIECE, Box, literal, row
 from derive.render.latex.markup import Cell, Line, Markdown, TeX
-from derive.render.latex.notation import Notation
+from derive.render.latex.notation import Notation, named_thresholds
 from derive.render.latex.printer import RELATIONS, Printer, decimal, radicals_in
 from derive.render.latex.symbols import Glyph
 from derive.render.latex.text import ascii_key
@@ -27,7 +27,7 @@ from derive.render.latex.text import ascii_key
 Formula = Any
 Bookmark = tuple[int, frozenset[Glyph]]
 WIDEST_INLINE = 12.5
-LONG_RADICAL = 6.5
+LONG_RADICAL = 5.5
 LONGEST_PRINTED = 12 * LINE
 
 
@@ -48,20 +48,21 @@ class Page:
     def __init__(self, analysis: Analysis, markup: TeX | Markdown) -> None:
         self.analysis, self.markup, self.notation = analysis, markup, Notation(analysis)
         self._radicals: dict[sp.Expr, Glyph] = {}
-        self._stand_ins: dict[tuple[Glyph, ...] | tuple[sp.Expr, sp.Expr], sp.Symbol] = {}
+        self._stand_ins: dict[Glyph, sp.Symbol] = {}
+        self._quantities: dict[tuple[sp.Expr, sp.Expr], Glyph] = {}  # by the two sides of a comparison
         self._printers: dict[tuple[str, bool], Printer] = {}
         self._defined: dict[Glyph, Definition] = {}
         self._pending: list[Definition] = []
         self._labels: set[str] = set()
         self._counts = Counter[str]()
         self._thresholds = {
-            (each.parameter, each.value): self.notation.thresholds[each.name]
-            for found in analysis.bifurcations
-            for each in (found, *found.edges)
-            if each.name and not each.value.is_number
+            (parameter, value): self.notation.thresholds[name]
+            for name, parameter, value, _ in named_thresholds(analysis)
         }
         states = (each.state for e in analysis.equilibria for each in (e, e.original) if each)
-        self._recurring = {base for state in states for value in state.values() for base in radicals_in(value)}
+        self._recurring = {
+            base for state in states for value in state.values() for base in radicals_in(value)
+        }
         self._uses: list[Glyph | str] = []  # abbreviations, and the names of equilibria
 
     def bookmark(self) -> Bookmark:
@@ -74,7 +75,9 @@ class Page:
     def recalled(self, since: Bookmark) -> str:
         """The abbreviations that were used since the bookmark but defined before it."""
         lines: dict[Glyph, Line] = {}
-        while owed := [n for n in self._uses[since[0] :] if isinstance(n, Glyph) and n in since[1] and n not in lines]:
+        while owed := [
+            n for n in self._uses[since[0] :] if isinstance(n, Glyph) and n in since[1] and n not in lines
+        ]:
             lines[owed[0]] = self._definition(self._defined[owed[0]])
         return self.markup.display(_punctuated(list(lines.values()), "."), "") if lines else ""
 
@@ -88,10 +91,10 @@ class Page:
 
     def symbol(self, name: Glyph) -> sp.Symbol:
         """A symbol that prints as the given name."""
-        if (name,) not in self._stand_ins:
-            self._stand_ins[name,] = symbol = sp.Dummy(name.tex())
+        if name not in self._stand_ins:
+            self._stand_ins[name] = symbol = sp.Dummy(name.tex())
             self.notation.glyphs[symbol] = name
-        return self._stand_ins[name,]
+        return self._stand_ins[name]
 
     def point(self, name: str) -> str:
         """The TeX of an equilibrium's label."""
@@ -121,7 +124,10 @@ class Page:
         """In the line if that reads well, and otherwise displayed. A key numbers and labels it."""
         short = self._shortened(formulas, 0.8 * LINE)
         flat = [self.box(each, style, flat=True) for each in short]
-        simple = all(box.width <= WIDEST_INLINE and box.tex.count("/") < 3 and not box.tall for box in flat)
+        simple = all(box.width <= WIDEST_INLINE and box.tex.count("/") < 2 and not box.tall for box in flat)
+        simple = simple and all(
+            new is old or isinstance(new, sp.Basic) for new, old in zip(short, formulas, strict=True)
+        )
         if simple and sum(box.width for box in flat) <= 1.5 * WIDEST_INLINE and not (key or self._pending):
             return listed(f"${box.tex}$" for box in flat) + end
         return self._displayed(short, end, style, key)
@@ -134,13 +140,15 @@ class Page:
         if relation.rhs.is_number:
             return relation
         glyph = self.notation.thresholds[name]
-        self._defined[glyph] = Definition(glyph, relation.rhs)
+        self._introduce(Definition(glyph, relation.rhs))
         return [relation.lhs, RELATIONS[relation.rel_op], (glyph.tex(), relation.rhs)]
 
     def named(self, name: str) -> str:
         return self.notation.thresholds[name].tex()
 
-    def cell(self, formula: Formula, room: float = 15.0, style: str = "starred", built_up: bool = False) -> Cell:
+    def cell(
+        self, formula: Formula, room: float = 15.0, style: str = "starred", built_up: bool = False
+    ) -> Cell:
         """A formula for a table, its long comparisons abbreviated. `table` then says what they are."""
         [short] = self._shortened([formula], room, always=True)
         box = self.box(short, style, flat=True)
@@ -154,7 +162,7 @@ class Page:
     def table(self, head: Sequence[Cell | str], rows: Sequence[Sequence[Cell]], alignment: str) -> str:
         cells = [self.words(each) if isinstance(each, str) else each for each in head]
         table = self.markup.table(cells, rows, alignment)
-        return table + (f"Here{self._definitions('.')}" if self._pending else "")
+        return table + (f"Here{self.markup.display(self._definitions('.'), '')}" if self._pending else "")
 
     def box(self, formula: Formula, style: str = "starred", flat: bool = False) -> Box:
         printer = self.printer(style, flat)
@@ -190,13 +198,17 @@ class Page:
         lines = [_printable(self._line(each, style)) for each in formulas]
         if not self._pending:
             return self.markup.display(_punctuated(lines, end), label)
-        return self.markup.display(_punctuated(lines, ","), label) + f"where{self._definitions(end or ',')}"
+        lines, meanings = _punctuated(lines, ","), self._definitions(end or ",")
+        beside = row(lines[0].whole, Box(r"\quad\text{where}\quad", 4.6), meanings[0].whole)
+        if len(lines) == len(meanings) == 1 and beside.width <= LINE:
+            return self.markup.display([Line(Box("", 0), beside)], label)
+        return f"{self.markup.display(lines, label)}where{self.markup.display(meanings, '')}"
 
-    def _definitions(self, end: str) -> str:
+    def _definitions(self, end: str) -> list[Line]:
         lines = []
         while self._pending:
             lines.append(self._definition(self._pending.pop(0)))
-        return self.markup.display(_punctuated(lines, end), "")
+        return _punctuated(lines, end)
 
     def _definition(self, definition: Definition) -> Line:
         self._name_radicals([definition.value])
@@ -221,26 +233,33 @@ class Page:
         if not isinstance(formula, sp.Rel):
             return formula
         left, right = sides = formula.args
-        width = self.box(formula, flat=True).width
+        operator = RELATIONS[formula.rel_op]
         if sides in self._thresholds and self.box(right, flat=True).width > 9:
-            name = self._thresholds[sides]
-            if alone and name not in self._defined:
-                self._defined[name] = Definition(name, right)
-                return [left, RELATIONS[formula.rel_op], (name, right)]
+            definition = Definition(self._thresholds[sides], right)
+            if alone and self._introduce(definition):
+                return [left, operator, (definition.name, right)]
+            return formula.func(left, self._use(definition), evaluate=False)
+        # A sign that depends on a root turns up again in the types, the folds and the trends.
+        on_root = right == 0 and not left.free_symbols.isdisjoint(self.notation.states)
+        if sides not in self._quantities:
+            if self.box(formula, flat=room < LINE / 1.5).width <= (WIDEST_INLINE if on_root else room):
+                return formula
+            self._quantities[sides] = self._next("quantity", start=1)
+        name = self._quantities[sides]
+        if left.is_Symbol:
             return formula.func(left, self._use(Definition(name, right)), evaluate=False)
-        if sides not in self._stand_ins and (self.box(formula).width if room > 20 else width) <= room:
-            return formula
-        value = right if left.is_Symbol else left if right.is_Atom else _difference(left, right)
-        if sides not in self._stand_ins:
-            self._stand_ins[sides] = self.symbol(self._next("quantity", start=1))
-        symbol = self._use(Definition(self.notation.glyphs[self._stand_ins[sides]], value))
-        pair = (left, symbol) if left.is_Symbol else (symbol, right if right.is_Atom else 0)
-        return formula.func(*pair, evaluate=False)
+        value, bound = (left, right) if right.is_Atom else (_difference(left, right), sp.S.Zero)
+        if alone and self.width(value) <= LONGEST_PRINTED and self._introduce(Definition(name, value)):
+            return name, [value, operator, bound]
+        return formula.func(self._use(Definition(name, value)), bound, evaluate=False)
+
+    def _introduce(self, definition: Definition) -> bool:
+        """Whether the name is new."""
+        return self._defined.setdefault(definition.name, definition) is definition
 
     def _use(self, definition: Definition) -> sp.Symbol:
         self._uses.append(definition.name)
-        if definition.name not in self._defined:
-            self._defined[definition.name] = definition
+        if self._introduce(definition):
             self._pending.append(definition)
         return self.symbol(definition.name)
 
@@ -251,12 +270,15 @@ class Page:
 
     def _name_radicals(self, formulas: Sequence[Formula]) -> None:
         """A long radical is named if it comes twice here, or is part of an equilibrium."""
-        for base, times in Counter(base for each in _expressions(formulas) for base in radicals_in(each)).items():
-            recurs = times > 1 or base in self._recurring
-            if base not in self._radicals and recurs and base.free_symbols.isdisjoint(self.notation.states):
-                if self.box(base).width > LONG_RADICAL:
-                    self._radicals[base] = self._next("radical")
-                    self._printers.clear()
+        for base, times in Counter(
+            base for each in _expressions(formulas) for base in radicals_in(each)
+        ).items():
+            recurs = (times > 1 or base in self._recurring) and base.free_symbols.isdisjoint(
+                self.notation.states
+            )
+            if base not in self._radicals and recurs and self.width(base) > LONG_RADICAL:
+                self._radicals[base] = self._next("radical")
+                self._printers.clear()
             if base in self._radicals:
                 self._use(Definition(self._radicals[base], base, is_radical=True))
 
@@ -278,12 +300,8 @@ def _expressions(formula: Formula) -> Iterator[sp.Basic]:
     elif isinstance(formula, Polynomial):
         yield from formula.coefficients
     elif isinstance(formula, (list, tuple)) and not isinstance(formula, Box):
-        for part in dict.fromkeys(formula) if isinstance(formula, tuple) and _are_plain(formula) else formula:
+        for part in (each for place, each in enumerate(formula) if each not in formula[:place]):
             yield from _expressions(part)
-
-
-def _are_plain(parts: tuple[Formula, ...]) -> bool:
-    return not any(isinstance(part, (list, Polynomial)) for part in parts)
 
 
 def _difference(left: sp.Expr, right: sp.Expr) -> sp.Expr:

@@ -57,7 +57,13 @@ class Printer:
         word = "and" if isinstance(condition, sp.And) else "or"
         nested = any(isinstance(part, (sp.And, sp.Or)) for part in condition.args)
         space = r"\ " if self.flat else r"\quad" if nested else r"\ \ "
-        return joined(row(Box(rf"{space}\text{{{word}}}{space}", 3), self.gap(0 if nested else 20)), parts)
+        return joined(
+            row(
+                Box(rf"{space}\text{{{word}}}{space}", 2.2 if self.flat else 3.2),
+                self.gap(0 if nested else 20),
+            ),
+            parts,
+        )
 
     def _clauses(self, condition: sp.And | sp.Or) -> list[Box]:
         """Two bounds on one quantity make one clause."""
@@ -112,7 +118,10 @@ class Printer:
             return row(r"\lvert", self._expression(expression.args[0], True), r"\rvert")
         if isinstance(expression, sp.Piecewise):
             cases = [
-                [self(value), literal(r"\text{otherwise}") if when is sp.true else row(r"\text{if }", self(when))]
+                [
+                    self(value),
+                    literal(r"\text{otherwise}") if when is sp.true else row(r"\text{if }", self(when)),
+                ]
                 for value, when in expression.args
             ]
             return boxes.grid("cases", cases)
@@ -140,7 +149,8 @@ class Printer:
             name = name.marked(r"\prime" * len(variables))
         elif variables:
             places = (
-                str(call.args.index(v) + 1) if v.is_Dummy else self._glyph(v).marked("").tex() for v in variables
+                str(call.args.index(v) + 1) if v.is_Dummy else self._glyph(v).marked("").tex()
+                for v in variables
             )
             name = name.below(" ".join(places))
         arguments = joined(",", (self._expression(each.xreplace(at), True) for each in call.args))
@@ -173,6 +183,8 @@ class Printer:
         divisor = self._part(below, bottom, True)
         if flat or divisor.width > WIDEST_PIECE:
             dividend = self._product([*above, *self._factors(top, flat), *[last] * bool(last)])
+            if top and isinstance(top[-1][0], sp.log) and not dividend.tex.endswith(")"):
+                dividend = bracketed(dividend)  # or the divisor would seem to be inside the logarithm
             alone = len(below) + len(bottom) == 1 and not (bottom and isinstance(bottom[0][0], sp.log))
             divisor = self._product([*below, *self._factors(bottom, True)]) if alone else bracketed(divisor)
             gap = self.gap(200) if dividend.width + divisor.width > WIDEST_PIECE else ""
@@ -243,10 +255,15 @@ def decimal(number: sp.Expr) -> str | None:
 def _number(number: sp.Expr) -> tuple[list[Box], list[Box]]:
     """What it puts above and below the line. A decimal that was made exact, like 137/100, is put back."""
     if number.is_Float:
-        return [literal(sp.latex(sp.Float(number, 6)))], []
+        return [literal(_digits(float(number)))], []
     if number.p != 1 and number.q >= 20 and (digits := decimal(number)):
         return [literal(digits)], []
     return [literal(str(number.p))] * (number.p != 1), [literal(str(number.q))] * (number.q != 1)
+
+
+def _digits(number: float) -> str:
+    digits, _, power = f"{number:.6g}".partition("e")
+    return rf"{digits} \times 10^{{{int(power)}}}" if power else digits
 
 
 def _all_negative(base: sp.Expr, exponent: sp.Expr) -> bool:

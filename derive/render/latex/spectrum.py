@@ -13,7 +13,7 @@ from derive.model.domains import Domain
 from derive.render.latex import boxes
 from derive.render.latex.boxes import LINE, Box
 from derive.render.latex.ordering import term_of
-from derive.render.latex.page import Formula, Page, Polynomial
+from derive.render.latex.page import WIDEST_INLINE, Formula, Page, Polynomial
 from derive.render.latex.symbols import Glyph
 
 SIGNS = {1: ">", 0: "=", -1: "<"}
@@ -27,14 +27,16 @@ class Quantity:
     test: Test
     reason: str | None
     is_written: bool
+    bound: int = 0  # what the name is compared with
+    way: int = 1  # -1 if the test is of the bound less the name
 
     @property
     def wanted(self) -> str:
-        return f"{self.name} {SIGNS[self.test.required]} 0"
+        return f"{self.name} {SIGNS[self.way * self.test.required]} {self.bound}"
 
     @property
     def found(self) -> str:
-        return f"{self.name} {SIGNS[self.test.sign or 0]} 0"
+        return f"{self.name} {SIGNS[self.way * (self.test.sign or 0)]} {self.bound}"
 
 
 @dataclass
@@ -50,8 +52,15 @@ class Spectrum:
         self.letters = self.page.notation.letters
         self.discrete = self.equilibrium.system.discrete
         self.degrees = [len(block.coefficients) - 1 for block in self.equilibrium.blocks]
+        tests = (test for block in self.equilibrium.blocks for test in block.tests)
+        failures = [test for test in tests if test.sign not in (None, test.required)]
+        # One failure settles the matter, though in the plane the other tests still tell the type.
+        is_planar = not self.discrete and sum(self.degrees) <= 2
+        self.decisive = None if is_planar else min(failures, key=lambda test: not test.sign, default=None)
         seen = Counter[int]()
-        for degree, block in sorted(zip(self.degrees, self.equilibrium.blocks, strict=True), key=lambda p: p[0]):
+        for degree, block in sorted(
+            zip(self.degrees, self.equilibrium.blocks, strict=True), key=lambda p: p[0]
+        ):
             self._add(block, degree, seen[min(degree, 3)])
             seen[min(degree, 3)] += 1
 
@@ -65,7 +74,8 @@ class Spectrum:
 
     @property
     def failed(self) -> list[Quantity]:
-        return [each for each in self.quantities if each.test.sign not in (None, each.test.required)]
+        wrong = (each for each in self.quantities if each.test.sign not in (None, each.test.required))
+        return sorted(wrong, key=lambda each: not each.test.sign)
 
     @property
     def is_unstable(self) -> bool:
@@ -94,11 +104,10 @@ class Spectrum:
         if degree == 1:
             root = self.letters["eigenvalue"].below(*[place + 1] * (self.degrees != [1])).tex()
             self.factors.append(boxes.literal(f"{variable} - {root}"))
-            names = {"eigenvalue": root, "at_one": f"1 - {root}", "at_minus_one": f"1 + {root}"}
+            names = {"eigenvalue": root}
             if self.discrete:
-                self.definitions.append((root, block.eigenvalues[0]))
-                if block.eigenvalues[0].is_Rational and abs(block.eigenvalues[0]) < 1:
-                    return
+                self._add_multiplier(root, block)
+                return
         elif degree == 2:
             whole, jacobian = self.degrees == [2], self.letters["jacobian"].tex()
             trace = rf"\operatorname{{tr}} {jacobian}" if whole else own("trace").tex()
@@ -106,20 +115,30 @@ class Spectrum:
             square = self.letters["eigenvalue"].tex("2")
             self.factors.append(boxes.literal(f"{square} - {trace} {variable} + {determinant}"))
             names = {"trace": trace, "determinant": determinant, "product": f"1 - {determinant}"}
-            names |= {"at_one": f"1 - {trace} + {determinant}", "at_minus_one": f"1 + {trace} + {determinant}"}
+            names |= {
+                "at_one": f"1 - {trace} + {determinant}",
+                "at_minus_one": f"1 + {trace} + {determinant}",
+            }
             if self.discrete and whole:
-                self.definitions += [(trace, self.equilibrium.trace), (determinant, self.equilibrium.determinant)]
+                self.definitions += [
+                    (trace, self.equilibrium.trace),
+                    (determinant, self.equilibrium.determinant),
+                ]
             elif self.discrete:
                 self.definitions += [(trace, -block.coefficients[1]), (determinant, block.coefficients[2])]
             self.eigenvalues += _paired(block.eigenvalues)
         else:
             letters = [own("coefficient", k) for k in range(1, degree + 1)]
             coefficients = [sp.S.One, *map(self.page.symbol, letters)]
-            self.factors.append(self.page.box(Polynomial(coefficients, self.page.symbol(self.letters["eigenvalue"]))))
+            self.factors.append(
+                self.page.box(Polynomial(coefficients, self.page.symbol(self.letters["eigenvalue"])))
+            )
             names = {"at_one": own("transformed", degree).tex(), "at_minus_one": own("transformed", 0).tex()}
-            if self.discrete:
+            if self.discrete and not self.decisive:
                 self.definitions += zip(letters, block.coefficients[1:], strict=True)
         for test in block.tests:
+            if self.decisive not in (None, test) and degree > 1:
+                continue
             role = "hurwitz" if test.kind == "hurwitz" else "transformed" if self.discrete else "coefficient"
             name = names.get(test.kind) or own(role, test.index).tex()
             meaning = None
@@ -129,9 +148,23 @@ class Spectrum:
                 minor = a[1] * a[2] - a[0] * a[3]
                 meaning = minor if degree == 3 else a[3] * minor - a[1] ** 2 * a[4]
             forms = list(self._forms(test))
+            quantity = Quantity(name, test, self._reason(test, forms), bool(forms))
+            if quantity.reason == "sight" and not forms[-1].is_Rational:
+                forms[-1] = [forms[-1], SIGNS[test.sign or 0], "0"]
             if forms or meaning is not None:
                 self.definitions.append((name, meaning, *forms))
-            self.quantities.append(Quantity(name, test, self._reason(test, forms), bool(forms)))
+            self.quantities.append(quantity)
+
+    def _add_multiplier(self, name: str, block: Block) -> None:
+        [value] = block.eigenvalues
+        shown = -block.coefficients[1]
+        self.definitions.append((name, shown, value if self.page.width(value) <= WIDEST_INLINE else None))
+        for test in block.tests:
+            if self.decisive in (None, test):
+                reason = "sight" if value.is_Rational else self._reason(test, list(self._forms(test)))
+                reason = "terms" if reason in ("factors", "sight") and not value.is_Rational else reason
+                end = 1 if test.kind == "at_one" else -1
+                self.quantities.append(Quantity(name, test, reason, True, end, -end))
 
     def _forms(self, test: Test) -> Iterator[sp.Expr]:
         """As it comes from the matrix, and then with the coordinates put in if that tells more."""
@@ -143,15 +176,17 @@ class Spectrum:
         yield test.expression
         needed = test.reason in ("value", "existence")
         free = test.expression.free_symbols.isdisjoint(self.equilibrium.coordinates)
-        if needed or (not free and second <= (first + 8 if test.sign is None else first)):
+        helps = not free and second <= (first + 8 if test.sign is None else first)
+        if test.value != test.expression and (needed or helps):
             yield test.value
 
     def _reason(self, test: Test, forms: list[sp.Expr]) -> str | None:
         if test.sign is None or not forms or test.reason in ("prover", "existence"):
             return test.reason if forms or test.sign is None else "prover"
         shown = forms[0] if test.reason == "expression" else forms[-1]
-        if shown.is_Rational:
-            return "number"
+        plain = all(self._is_positive(factor) for factor in term_of(shown).factors)
+        if plain and not shown.has(sp.Add) and forms == [shown]:
+            return "sight"
         if not shown.is_Add and self._is_positive(shown):
             return "factors"
         if all(self._is_positive(each) or self._is_positive(-each) for each in term_of(shown).factors):

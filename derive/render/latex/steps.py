@@ -71,11 +71,12 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
         body = _tidy(render(f"latex/steps/{template}.tex.jinja", **context, **more))
         parts = tuple(
             written(f"{key}.{ascii_key(group[0].name)}", "equilibrium", group=group)
-            for group in (views.alike() if key == "stability" else ())
-            if group[0].stable_if is not None
+            for group in (views.equally_stable() if key == "stability" else ())
         )
         points = [] if template in ("equilibria", "stability", "equilibrium") else page.mentioned(start)
-        reminder = render("latex/steps/reminder.tex.jinja", **context, points=points, names=page.recalled(start))
+        reminder = render(
+            "latex/steps/reminder.tex.jinja", **context, points=points, names=page.recalled(start)
+        )
         return Step(key, TITLES.get(key, ""), body, _tidy(reminder), parts)
 
     return [step for key in TITLES if (step := written(key, key)).body or step.parts]

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from derive.analysis.records import Equilibrium
+from derive.analysis.records import Equilibrium, Regime
 from derive.render.latex.boxes import LINE
-from derive.render.latex.markup import Cell
+from derive.render.latex.markup import TABLE, Cell
 from derive.render.latex.printer import decimal
 from derive.render.latex.views import Views, grouped
 
@@ -19,7 +19,9 @@ class Tables:
     def __init__(self, views: Views) -> None:
         self.views, self.page, self.analysis = views, views.page, views.analysis
         self.cell, self.words = self.page.cell, self.page.words
-        self.meanings = {str(key): text for key, text in getattr(self.analysis.model, "descriptions", {}).items()}
+        self.meanings = {
+            str(key): text for key, text in getattr(self.analysis.model, "descriptions", {}).items()
+        }
 
     def glossary(self) -> str:
         declared = self.analysis.declared
@@ -53,17 +55,37 @@ class Tables:
         rows = [[self.words(kind), self.cell(each, room=19)] for kind, each in self.views.kinds(equilibrium)]
         return self.page.table(["Type", "Condition"], rows, "ll")
 
-    def regimes(self) -> str:
+    def regimes(self) -> tuple[str, bool]:
+        """The table, and whether it had room for the examples."""
+        regimes = self.analysis.regimes
+        head = [self.words(word) for word in ("Regime", "Condition", "Equilibria", "Stable")]
         rows = [
-            [self.words(str(number)), self.cell(each.condition), self._points(each.existing), self._points(each.stable)]
-            for number, each in enumerate(self.analysis.regimes, 1)
+            [
+                self.words(str(number)),
+                self.cell(each.condition),
+                self._points(each.existing),
+                self._points(each.stable),
+            ]
+            for number, each in enumerate(regimes, 1)
         ]
-        return self.page.table(["Regime", "Condition", "Equilibria", "Stable"], rows, "clll")
+        parameters = [p for p in self.analysis.parameters if p in regimes[0].example]
+        extra = [[self.cell(p) for p in parameters], *(self._example(each, parameters) for each in regimes)]
+        whole = [[*cells, *more] for cells, more in zip([head, *rows], extra, strict=True)]
+        fits = (
+            sum(max(cell.width for cell in column) + 1.1 for column in zip(*whole, strict=True)) <= TABLE + 2
+        )
+        head, *rows = whole if fits else [head, *rows]
+        return self.page.table(head, rows, "clll".ljust(len(head), "c")), fits
+
+    def _example(self, regime: Regime, parameters: Sequence[sp.Symbol]) -> list[Cell]:
+        return [self.cell(decimal(regime.example[p]) or regime.example[p]) for p in parameters]
 
     def original_regimes(self) -> str:
         """Unless they are too long to tell a reader more than the scaled ones do."""
         conditions = [each.original for each in self.analysis.regimes]
-        if len(conditions) < 2 or any(each is None or self.page.width(each) > 1.5 * LINE for each in conditions):
+        if len(conditions) < 2 or any(
+            each is None or self.page.width(each) > 1.5 * LINE for each in conditions
+        ):
             return ""
         rows = [
             [self.words(str(number)), self.cell(each.original, room=19), self._points(each.stable)]
@@ -75,7 +97,7 @@ class Tables:
         regimes, tables = self.analysis.regimes, []
         for batch in _batches([p for p in self.analysis.parameters if p in regimes[0].example], 9):
             rows = [
-                [self.words(str(number)), *(self.cell(decimal(each.example[p]) or each.example[p]) for p in batch)]
+                [self.words(str(number)), *self._example(each, batch)]
                 for number, each in enumerate(regimes, 1)
             ]
             tables.append(self.page.table(["Regime", *map(self.cell, batch)], rows, "c" * len(rows[0])))
@@ -85,11 +107,13 @@ class Tables:
         tables = []
         for batch in _batches(self.analysis.reduced.parameters, 12):
             rows = []
-            for trends in grouped(self.analysis.trends, lambda trend: trend.equilibrium):
+            for names, trends in self.views.trend_rows():
                 for place, line in enumerate(grouped(trends, lambda trend: trend.state)):
                     marks = {trend.parameter: MARKS[trend.direction] for trend in line}
-                    point = Cell("", 0) if place else self._points([line[0].equilibrium])
-                    rows.append([point, self.cell(line[0].state), *(self.cell(marks.get(p, "?")) for p in batch)])
+                    point = Cell("", 0) if place else self._points(names)
+                    rows.append(
+                        [point, self.cell(line[0].state), *(self.cell(marks.get(p, "?")) for p in batch)]
+                    )
             tables.append(self.page.table(["", "", *map(self.cell, batch)], rows, "c" * len(rows[0])))
         return "".join(tables)
 

@@ -8,20 +8,32 @@ from typing import TypeVar
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.compact import product
+from derive.algebra.compact import product, put
 from derive.algebra.relations import joined
-from derive.analysis.records import Bifurcation, Centre, Cycle, Equilibrium, Family, Invasion, Limit, Step, Trend, Values
+from derive.analysis.records import (
+    Bifurcation,
+    Centre,
+    Cycle,
+    Equilibrium,
+    Family,
+    Invasion,
+    Limit,
+    Step,
+    Trend,
+    Values,
+)
 from derive.analysis.system import System
 from derive.model.domains import Domain
 from derive.render.latex import boxes
 from derive.render.latex.boxes import LINE, Box
-from derive.render.latex.markup import Line
+from derive.render.latex.ordering import base_of, terms_of
 from derive.render.latex.page import WIDEST_INLINE, Formula, Page, Polynomial
 from derive.render.latex.printer import decimal, radicals_in
+from derive.render.latex.spectrum import Spectrum
 from derive.render.latex.symbols import Glyph
 
 T = TypeVar("T")
-NUMBERS = "no one two three four five six seven eight nine ten eleven twelve".split()
+NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
 def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
@@ -67,7 +79,9 @@ class Views:
         found: list[Formula] = [(new, product(old, 1 / scales.units[old])) for new, old in changed]
         if scales.rate != 1:
             rate = self.page.box(scales.rate)
-            found.append((self.time, [boxes.bracketed(rate) if scales.rate.is_Add else rate, self.letters["time"]]))
+            found.append(
+                (self.time, [boxes.bracketed(rate) if scales.rate.is_Add else rate, self.letters["time"]])
+            )
         return found
 
     def solved_together(self) -> list[list[Equilibrium]]:
@@ -76,19 +90,72 @@ class Views:
 
     def alike(self) -> list[list[Equilibrium]]:
         """Roots with no closed form share their formulas."""
-        return grouped(self.analysis.equilibria, lambda e: (e.state, e.roots, e.stable_if, e.special))
+        return grouped(self.analysis.equilibria, lambda each: self._branch(each.name))
+
+    def equally_stable(self) -> list[list[Equilibrium]]:
+        """Equilibria of which the same can be said, word for word."""
+
+        def said(each: Equilibrium) -> Hashable:
+            shown = tuple(self.page.box(f).tex for f in Spectrum(self.page, each).definitions)
+            where = each.exists_if if each.rank is None else each.roots
+            return each.steps, each.reduced_jacobian, shown, each.stable_if, each.kinds, where
+
+        return grouped((each for each in self.analysis.equilibria if each.stable_if is not None), said)
+
+    def degrees(self) -> set[int]:
+        """Of the factors of the characteristic polynomials."""
+        return {
+            1,
+            *(len(block.coefficients) - 1 for each in self.analysis.equilibria for block in each.blocks),
+        }
+
+    def bifurcations(self) -> list[list[Bifurcation]]:
+        """Symmetric branches bifurcate together."""
+        return grouped(
+            self.analysis.bifurcations,
+            lambda b: (b.kind, b.name, b.condition, b.partners, b.frequency, b.criticality, b.edges),
+        )
 
     def absent(self, equilibrium: Equilibrium) -> list[sp.Symbol]:
         solved = {step.unknown for step in equilibrium.steps}
         return [s for s, value in equilibrium.coordinates.items() if value == 0 and s not in solved]
 
-    def deduction(self, step: Step) -> Formula:
-        if step.value is None:
-            return step.equation, 0
-        equation = self.page.box(step.equation)
-        gap = self.page.printer().gap(-50) if equation.width > 8 else ""
-        follows = boxes.row("= 0", gap, Box(r"\quad\Longrightarrow\quad", 4.2))
-        return Line(equation, boxes.row(follows, self.page.box((step.unknown, step.value))))
+    def balances(self, equilibrium: Equilibrium) -> list[Formula]:
+        """The equations with the absent states put to zero, each divided by its own state if it can be."""
+        system, zeros = equilibrium.system, dict.fromkeys(self.absent(equilibrium), sp.S.Zero)
+        found = []
+        for state, rate in zip(system.states, system.rates, strict=True):
+            left, right = put(rate, zeros), (put(state, zeros) if system.discrete else sp.S.Zero)
+            if left.has(sp.nan, sp.zoo) or any(power.base == 0 for power in left.atoms(sp.Pow)):
+                return []  # only a limit would give it a value
+            shares = [term / state for term in sp.Add.make_args(left)]
+            divides = all(
+                any(base_of(f) == state and f != 1 / state for f in term.factors) for term in terms_of(left)
+            )
+            if divides and system.domains[state] is Domain.NONNEGATIVE:
+                left, right = sp.Add(*shares), right / state
+            if left != right:
+                found.append((left, right))
+        return [
+            *found,
+            *((put(value, zeros), put(state, zeros)) for state, value in system.eliminated.items()),
+        ]
+
+    def deductions(self, equilibrium: Equilibrium) -> list[tuple[sp.Expr | None, list[Formula]]]:
+        """Runs of solved unknowns, each after the equation it comes from unless that is plain to see."""
+        runs: list[tuple[sp.Expr | None, list[Formula]]] = []
+        seen = bool(self.balances(equilibrium))
+        for step in (each for each in equilibrium.steps if each.value is not None):
+            plain = (seen and not runs) or self.page.width(step.equation) <= self.page.width(step.value) + 5
+            if not (plain and runs):
+                runs.append((None if plain else step.equation, []))
+            runs[-1][1].append((step.unknown, step.value))
+        return runs
+
+    def is_immediate(self, equilibrium: Equilibrium) -> bool:
+        """Whether the steps would only list the coordinates."""
+        final = all(equilibrium.state.get(step.unknown, 0) == step.value for step in equilibrium.steps)
+        return final and [equation for equation, _ in self.deductions(equilibrium)] == [None]
 
     def root_equation(self, equilibrium: Equilibrium, step: Step) -> Formula:
         for root in equilibrium.roots:
@@ -101,7 +168,9 @@ class Views:
 
     def location(self, equilibrium: Equilibrium) -> list[Formula]:
         """As a point if that is short, and otherwise a coordinate at a time."""
-        values = equilibrium.coordinates if equilibrium.roots else {**equilibrium.state, **equilibrium.eliminated}
+        values = (
+            equilibrium.coordinates if equilibrium.roots else {**equilibrium.state, **equilibrium.eliminated}
+        )
         states = list(equilibrium.system.labels)
         if len(states) == 1:
             return [(states[0], equilibrium.state[states[0]])]
@@ -130,7 +199,11 @@ class Views:
     def closed_jacobian(self, equilibrium: Equilibrium) -> sp.ImmutableMatrix | None:
         """With the coordinates put in, if it fits beside the matrix that holds them as symbols."""
         both = (equilibrium.reduced_jacobian, equilibrium.jacobian)
-        if both[0] is None or both[0].free_symbols.isdisjoint(equilibrium.coordinates) or radicals_in(both[1]):
+        if (
+            both[0] is None
+            or both[0].free_symbols.isdisjoint(equilibrium.coordinates)
+            or radicals_in(both[1])
+        ):
             return None
         fits = both[0].rows > 1 and sum(map(self.page.width, both)) <= LINE - 4
         return both[1] if fits else None
@@ -146,6 +219,14 @@ class Views:
         names = (rf"(\operatorname{{tr}} {jacobian.tex()})^2", rf"4 \det {jacobian.tex()}")
         return condition.func(*(self.page.symbol(Glyph(name)) for name in names), evaluate=False)
 
+    def trend_rows(self) -> list[tuple[list[str], list[Trend]]]:
+        """The names of equilibria that answer alike, and the trends of the first."""
+        found = []
+        for group in self.alike():
+            if trends := [each for each in self.analysis.trends if each.equilibrium == group[0].name]:
+                found.append(([each.name for each in group], trends))
+        return found
+
     def has_unknown_trends(self) -> bool:
         lines = grouped(self.analysis.trends, lambda trend: (trend.equilibrium, trend.state))
         return any(len(line) < len(self.analysis.reduced.parameters) for line in lines)
@@ -155,9 +236,14 @@ class Views:
         turning = (
             trend
             for trend in self.analysis.trends
-            if trend.direction in ("peak", "trough", "depends") and self.page.width(trend.rises_if) <= LINE - 8
+            if trend.direction in ("peak", "trough", "depends")
+            and self.page.width(trend.rises_if) <= LINE - 8
         )
-        return grouped(turning, lambda trend: (trend.state, trend.parameter, trend.rises_if))
+        return grouped(turning, lambda trend: (trend.state, trend.rises_if, self._branch(trend.equilibrium)))
+
+    def _branch(self, name: str) -> Hashable:
+        each = self.analysis[name]
+        return each.state, each.roots, each.stable_if, each.special
 
     def unscaled(self, equilibrium: Equilibrium) -> list[Formula]:
         """The declared states that are present; a root with no closed form is given by its scaled value."""
@@ -193,9 +279,6 @@ class Views:
     def vanishing(self, equations: Sequence[sp.Expr]) -> list[Formula]:
         return [(each, 0) for each in equations]
 
-    def deductions(self, steps: Sequence[Step]) -> list[Formula]:
-        return [self.deduction(step) for step in steps]
-
     def roots(self, equilibrium: Equilibrium) -> list[Formula]:
         return [(root.symbol, root.value) for root in equilibrium.roots]
 
@@ -210,7 +293,9 @@ class Views:
         return equilibrium.rank is not None and equilibrium.counts[equilibrium.rank - 1] is None
 
     def family(self, family: Family) -> Formula:
-        return sp.Tuple(*family.state.values()) if len(family.state) > 1 else next(iter(family.state.values()))
+        return (
+            sp.Tuple(*family.state.values()) if len(family.state) > 1 else next(iter(family.state.values()))
+        )
 
     def uses_coordinates(self) -> bool:
         matrices = (each.reduced_jacobian for each in self.analysis.equilibria)
@@ -228,8 +313,15 @@ class Views:
     def kinds(self, equilibrium: Equilibrium) -> list[tuple[str, Boolean]]:
         return [(kind, self._by_trace(equilibrium, each)) for kind, each in equilibrium.kinds.items()]
 
+    def has_every_spiral(self, equilibrium: Equilibrium) -> bool:
+        """Whether it is a node or a focus, stable or not, with no shorter test than the usual one."""
+        pairs = zip(equilibrium.kinds.values(), self.kinds(equilibrium), strict=True)
+        return len(equilibrium.kinds) == 4 and all(old != new for old, (_, new) in pairs)
+
     def kinds_are_short(self, equilibrium: Equilibrium) -> bool:
-        return all(self.page.box(each, flat=True).width <= WIDEST_INLINE for _, each in self.kinds(equilibrium))
+        return all(
+            self.page.box(each, flat=True).width <= WIDEST_INLINE for _, each in self.kinds(equilibrium)
+        )
 
     def declared(self, states: Sequence[sp.Symbol]) -> list[sp.Symbol]:
         return [self.analysis.scales.states[state] for state in states]
@@ -237,14 +329,20 @@ class Views:
     def ratio_name(self, invasion: Invasion) -> Glyph:
         name = Glyph(r"\mathcal{R}").below(self.page.notation.numbers[invasion.equilibrium])
         rivals = [each for each in self.analysis.invasions if each.equilibrium == invasion.equilibrium]
-        return name.below(self.page.box(self.declared(invasion.invaders)[0], "variables").tex) if rivals[1:] else name
+        return (
+            name.below(self.page.box(self.declared(invasion.invaders)[0], "variables").tex)
+            if rivals[1:]
+            else name
+        )
 
     def frequency(self, bifurcation: Bifurcation) -> Formula:
         """In the plane it is the root of the determinant, which the reader has met already."""
         if len(self.analysis.states) != 2:
             return bifurcation.frequency
         root = Box(rf"\sqrt{{\det {self.letters['jacobian'].tex()}}}", 3.4)
-        return root if self.page.width(bifurcation.frequency) > WIDEST_INLINE else (root, bifurcation.frequency)
+        return (
+            root if self.page.width(bifurcation.frequency) > WIDEST_INLINE else (root, bifurcation.frequency)
+        )
 
     def limits(self, bifurcation: Bifurcation, name: str) -> list[list[Limit]]:
         own = (each for each in bifurcation.limits if each.name == name)
@@ -257,7 +355,9 @@ class Views:
     def has_no_bifurcation(self) -> bool:
         conditions = (each for e in self.analysis.equilibria for each in (e.exists_if, e.stable_if))
         settled = self.analysis.equilibria and not (self.analysis.open_questions or self.analysis.families)
-        return bool(settled and self.analysis.parameters) and all(c in (sp.true, sp.false) for c in conditions)
+        return bool(settled and self.analysis.parameters) and all(
+            c in (sp.true, sp.false) for c in conditions
+        )
 
     def is_exact(self, values: Values) -> bool:
         return all(map(decimal, values.values()))
@@ -268,7 +368,9 @@ class Views:
 
     def corners(self, cycle: Cycle) -> list[Formula]:
         points = [
-            boxes.bracketed(boxes.joined(r",\,", (self.page.box(decimal(x) or x, flat=True) for x in corner)), True)
+            boxes.bracketed(
+                boxes.joined(r",\,", (self.page.box(decimal(x) or x, flat=True) for x in corner)), True
+            )
             for corner in cycle.polygon or ()
         ]
         return [boxes.joined(boxes.row(r",\quad", self.page.printer().gap(0)), points)]
