@@ -2,6 +2,40 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from derive.analysis.orbits.values import chosen_values
+from derive.analysis.records import Analysis
+from derive.model.errors import ModelError
 from derive.render.figures.plan import Figure, planned
 
-__all__ = ["Figure", "planned"]
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["Figure", "files", "planned", "plot"]
+
+
+def files(analysis: Analysis) -> dict[str, bytes]:
+    """Every planned figure as a PDF, by its path in the output folder."""
+    figures = planned(analysis)
+    if not figures:
+        return {}
+    from derive.render.figures.drawing import pdf
+    from derive.render.figures.scene import Scene
+
+    scene = Scene(analysis)
+    return {f"figures/{analysis.name}_{figure.key}.pdf": pdf(scene, figure) for figure in figures}
+
+
+def plot(analysis: Analysis, key: str, /, ax: Axes | None = None, **values: Any) -> Axes:
+    """Draw one figure on `ax`, or on a new pyplot figure. `values` are scaled or original parameters."""
+    figures = {figure.key: figure for figure in planned(analysis)}
+    if not isinstance(key, str) or key not in figures:
+        known = ", ".join(figures) or "none"
+        raise ModelError(f"{analysis.name} has no figure {key!r}; its figures are: {known}")
+    from derive.render.figures.drawing import draw
+    from derive.render.figures.scene import Scene
+
+    figure = replace(figures[key], point=chosen_values(analysis, values, figures[key].point))
+    return draw(Scene(analysis), figure, ax)

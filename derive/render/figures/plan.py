@@ -10,9 +10,16 @@ import sympy as sp
 from derive.analysis.orbits.values import default_values, holds, regimes_with_examples
 from derive.analysis.records import Analysis, Bifurcation, Values
 from derive.model.frozen import FrozenDict
-from derive.render.plain import listed
 
 MOST_PORTRAITS = 4
+BIFURCATIONS = {  # those that start an oscillation first
+    "hopf": "Hopf",
+    "neimark_sacker": "Neimark-Sacker",
+    "flip": "flip",
+    "fold": "fold",
+    "pitchfork": "pitchfork",
+    "transcritical": "transcritical",
+}
 MARKS = "Filled marks are stable equilibria and open ones unstable"
 
 
@@ -24,6 +31,7 @@ class Figure:
     point: Values  # of every scaled parameter
     varied: tuple[sp.Symbol, ...] = ()  # the parameters along the axes
     surface: Bifurcation | None = None
+    moved: sp.Symbol | None = None  # the parameter along whose rise the equilibria are traced
 
     @property
     def values(self) -> Values:
@@ -83,9 +91,9 @@ def _parameter_space(analysis: Analysis, point: Values) -> Iterator[Figure]:
         if each.value is not None and each.value.free_symbols <= point.keys():
             others = [p for p in ranked if p in each.value.free_symbols][:2]
             if len(others) == 2:
-                name = each.kind.replace("_", "-").title() if each.kind in PEOPLE else each.kind
                 caption = (
-                    f"The {name} threshold of {each.parameter} as a surface over {listed(others[::-1])}."
+                    f"The {BIFURCATIONS[each.kind]} threshold of {each.parameter} as a surface over {others[1]} "
+                    f"and {others[0]}. The floor is shaded where there is a threshold."
                 )
                 varied = (others[1], others[0], each.parameter)
                 yield Figure("threshold_surface", "threshold_surface", caption, point, varied, each)
@@ -93,16 +101,11 @@ def _parameter_space(analysis: Analysis, point: Values) -> Iterator[Figure]:
     if len(analysis.states) == 2 and analysis.equilibria:
         path = f", and their paths as {ranked[0]} rises" if ranked else ""
         caption = f"The equilibria in the trace-determinant plane{path}. The stable region is shaded."
-        yield Figure("trace_determinant", "trace_determinant", caption, point)
-
-
-PEOPLE = ("hopf", "neimark_sacker")
+        yield Figure("trace_determinant", "trace_determinant", caption, point, moved=next(iter(ranked), None))
 
 
 def _bifurcations(analysis: Analysis) -> list[Bifurcation]:
-    """Those that start an oscillation first, then folds."""
-    order = ("hopf", "neimark_sacker", "flip", "fold", "pitchfork", "transcritical")
-    return sorted(analysis.bifurcations, key=lambda each: order.index(each.kind))
+    return sorted(analysis.bifurcations, key=lambda each: list(BIFURCATIONS).index(each.kind))
 
 
 def _ranked(analysis: Analysis) -> list[sp.Symbol]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -79,10 +80,12 @@ class Report:
         printer = self.printer
         for line in lines:
             yield line
-            while (part := next((each for each in self.undefined if each in printer.met), None)) is not None:
-                name = printer.names.pop(part)
-                yield f"  where {name} = {self.text(part)}"
-                printer.names[part] = self.undefined.pop(part)
+            for part, name in list(self.undefined.items()):
+                if part in self.undefined and part in printer.met and re.search(rf"\b{name}(?![0-9_])", line):
+                    del self.undefined[part], printer.names[part]
+                    definition = f"  where {name} = {self.text(part)}"
+                    printer.names[part] = name
+                    yield from self.with_definitions([definition])
 
     def text(self, expression: sp.Basic) -> str:
         return self.within(expression, LONGEST) or "(a formula too long for the terminal)"

@@ -1,0 +1,59 @@
+"""From a planned figure to axes, or to a PDF that does not depend on the user's matplotlib settings."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib.figure
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+
+from derive.model.errors import ModelError
+from derive.render.figures import branches, maps, one_state, portraits, series, spectra
+from derive.render.figures.plan import Figure
+from derive.render.figures.scene import Scene
+
+PAINTERS: dict[str, Callable[[Any, Scene, Figure], None]] = {
+    "phase_portrait": portraits.phase_portrait,
+    "phase_line": one_state.phase_line,
+    "cobweb": one_state.cobweb,
+    "time_series": series.time_series,
+    "bifurcation_diagram": branches.bifurcation_diagram,
+    "regime_map": maps.regime_map,
+    "threshold_surface": maps.threshold_surface,
+    "trace_determinant": spectra.trace_determinant,
+}
+SIZE = (5.2, 3.2)  # inches, with the legend at the right
+STYLE = {"font.family": ["STIXGeneral", "DejaVu Sans"], "mathtext.fontset": "stix", "font.size": 11}
+
+
+def draw(scene: Scene, figure: Figure, ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = _axes(pyplot.figure(figsize=SIZE, layout="constrained"), figure)
+    elif not isinstance(ax, Axes) or ax.name != _projection(figure):
+        raise ModelError(f'{figure.key} needs matplotlib axes with projection="{_projection(figure)}"')
+    with np.errstate(all="ignore"):
+        PAINTERS[figure.kind](ax, scene, figure)
+    return ax
+
+
+def pdf(scene: Scene, figure: Figure) -> bytes:
+    stream = io.BytesIO()
+    with matplotlib.style.context(["default", STYLE]):
+        page = matplotlib.figure.Figure(figsize=SIZE, layout="constrained")
+        draw(scene, figure, _axes(page, figure))
+        page.savefig(stream, format="pdf", dpi=300, metadata={"CreationDate": None})
+    return stream.getvalue()
+
+
+def _projection(figure: Figure) -> str:
+    return "3d" if figure.kind == "threshold_surface" else "rectilinear"
+
+
+def _axes(page: matplotlib.figure.Figure, figure: Figure) -> Axes:
+    return page.add_subplot(projection=_projection(figure))

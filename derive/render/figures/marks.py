@@ -1,0 +1,85 @@
+"""The marks that all figures share. Shape and dashes carry the meaning, so colour is never needed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+
+from derive.algebra.sampling import Floats
+from derive.render.figures.scene import Rest
+
+BLUE, ORANGE, GREY, PALE = "#1f4e8c", "#c8641e", "0.5", "0.92"
+COLOURS = (BLUE, ORANGE, "black", "#3c8c50", GREY)
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
+HALO = [withStroke(linewidth=2.5, foreground="white")]
+SHAPES = {"node": "s", "centre": "D", "non-hyperbolic": "D"}
+
+
+def line_style(number: int) -> dict[str, Any]:
+    return {"color": COLOURS[number % len(COLOURS)], "linestyle": DASHES[number % len(DASHES)]}
+
+
+def mark(ax: Axes, rest: Rest, x: float, y: float, name: str) -> None:
+    """Filled if stable, half filled for a saddle, and square for a node."""
+    shape = SHAPES.get(rest.kind.split()[-1], "o")
+    ax.plot(
+        [x],
+        [y],
+        linestyle="none",
+        marker=shape,
+        markersize=7.5 if shape == "o" else 6.5,
+        fillstyle="left" if rest.kind == "saddle" else "full",
+        markerfacecolor="black" if rest.stable or rest.kind == "saddle" else "white",
+        markerfacecoloralt="white",
+        markeredgecolor="black",
+        label=rest.kind,
+        clip_on=False,
+        zorder=6,
+    )
+    label(ax, name, x, y)
+
+
+def label(ax: Axes, text: str, x: float, y: float, offset: tuple[int, int] = (5, 5), **style: Any) -> None:
+    style = {"path_effects": HALO, "zorder": 7} | style
+    ax.annotate(text, (x, y), offset, textcoords="offset points", **style).set_in_layout(False)
+
+
+def arrow(ax: Axes, start: Sequence[float] | Floats, end: Sequence[float] | Floats, colour: str = GREY) -> None:
+    """A head at `end`."""
+    head = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 11}
+    ax.annotate("", (end[0], end[1]), (start[0], start[1]), arrowprops=head, zorder=4).set_in_layout(False)
+
+
+def arrow_along(ax: Axes, path: Floats, colour: str = GREY, reach: float = 0.25) -> None:
+    """A head on the visible part of a path, `reach` widths of the axes along it or else halfway."""
+    low, high = np.array([ax.get_xlim(), ax.get_ylim()]).T
+    scaled = (path.T - low) / (high - low)
+    seen = ((scaled >= 0) & (scaled <= 1)).all(axis=1)
+    lengths = np.cumsum(np.where(seen[1:] & seen[:-1], np.hypot(*np.diff(scaled, axis=0).T), 0))
+    if len(lengths) and lengths[-1] > 0.06:
+        target = min(reach, lengths[-1] / 2)
+        k = int(np.searchsorted(lengths, target))
+        step = (path[:, k + 1] - path[:, k]) / np.hypot(*(scaled[k + 1] - scaled[k]))
+        tip = path[:, k + 1] - step * (lengths[k] - target)
+        arrow(ax, tip - 1e-3 * step, tip, colour)
+
+
+def legend(ax: Axes) -> None:
+    """Beside the axes, where it hides nothing, with each entry once."""
+    handles, labels = ax.get_legend_handles_labels()
+    if entries := dict(zip(labels, handles, strict=True)):
+        style: dict[str, Any] = {"frameon": False, "fontsize": "small", "borderaxespad": 0, "handlelength": 2.2}
+        ax.legend(list(entries.values()), list(entries), loc="upper left", bbox_to_anchor=(1.03, 1), **style)
+
+
+def padded(values: Any, share: float = 0.05) -> tuple[float, float]:
+    """Limits around the finite values."""
+    values = np.asarray(values, float)
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
+    room = share * (high - low) if high - low > 1e-9 * abs(high) else abs(high) / 2 or 0.5
+    return low - room, high + room

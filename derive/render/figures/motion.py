@@ -1,0 +1,69 @@
+"""Orbits to draw, and the part of state space in which to draw them."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.integrate import LSODA
+
+from derive.algebra.sampling import Floats
+from derive.analysis.orbits.field import error_floors
+from derive.render.figures.scene import Point, Rest, Scene
+
+MOST_STEPS = 4000
+FAR = 1e3  # an orbit this many times the size of the picture has left for good
+
+
+def box(scene: Scene, points: Sequence[Floats], room: float = 0.3) -> tuple[Floats, Floats]:
+    """The least and greatest values to show: around the points, and from zero for a state of one sign."""
+    states = scene.analysis.states
+    known = np.array([np.zeros(len(states)), *(point for point in points if np.isfinite(point).all())])
+    low, high = known.min(axis=0), known.max(axis=0)
+    below, above = (np.array([scene.is_signed(x, sign) for x in states]) for sign in (-1, 1))
+    width = high - low
+    extra = np.where(width > 1e-9 * width.max(), room * width, width.max() or 1)
+    return low - extra * below, high + extra * above
+
+
+def duration(rests: Sequence[Rest], discrete: bool = False) -> float:
+    """Long enough to see orbits settle, or oscillate some times."""
+    inner = max((np.count_nonzero(rest.position) for rest in rests), default=0)
+    chosen = [r for r in rests if r.stable] or [r for r in rests if np.count_nonzero(r.position) == inner]
+    values = np.array([value for rest in chosen for value in rest.eigenvalues], complex)
+    values = np.log(values) if discrete else values
+    values = values[np.isfinite(values) & (np.abs(values) > 1e-9)]
+    periods = 2 * np.pi / np.abs(values.imag)
+    times = np.minimum(8 / np.abs(values.real), 12 * periods)
+    times = np.where(values.real > -1e-9, np.where(np.isfinite(periods), np.clip(times, 6 * periods, None), 5 * times), times)
+    time = float(times.max()) if len(times) else 10.0
+    return float(np.clip(round(time), 20, 60)) if discrete else time
+
+
+def orbit(scene: Scene, point: Point, start: Floats, time: float, size: Floats) -> tuple[Floats, Floats]:
+    """Times and states, until `time` (which may be negative), an escape, or a bound on the work."""
+    at, times, states = scene.arguments(point), [0.0], [start]
+    if scene.analysis.system.discrete:
+        while len(states) <= time and (np.abs(after := scene.rates(states[-1], at)) < FAR * size).all():
+            states.append(after)
+        return np.arange(len(states), dtype=float), np.array(states).T
+    rates, floors = scene.raw_rates, 1e-10 * size * error_floors(scene.analysis.system)
+    solver = LSODA(lambda _, y: rates(*y, *at), 0, start, time, max_step=abs(time) / 200, rtol=1e-7, atol=floors)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the integrator's, whose status is checked
+        while solver.status == "running" and len(times) < MOST_STEPS:
+            if solver.step() is not None or not (np.abs(solver.y) < FAR * size).all():
+                break
+            times.append(solver.t)
+            states.append(solver.y)
+    return np.array(times), np.array(states).T
+
+
+def typical_start(scene: Scene, rests: Sequence[Rest]) -> Floats:
+    """Off the fullest equilibrium, with every state present."""
+    low, high = box(scene, [rest.position for rest in rests])
+    order = sorted(rests, key=lambda rest: (np.count_nonzero(rest.position), rest.stable))
+    centre = order[-1].position if order else np.zeros_like(low)
+    shares = np.resize([1.3, 0.6, 0.8], len(low))
+    return np.where(np.abs(centre) > 1e-9 * (high - low), centre * shares, (low + 0.7 * (high - low)) * shares / 2)

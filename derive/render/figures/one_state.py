@@ -1,0 +1,66 @@
+"""The phase line of a flow in one state, and the cobweb of a map."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from derive.render.figures import marks
+from derive.render.figures.motion import box, duration, orbit, typical_start
+from derive.render.figures.plan import Figure
+from derive.render.figures.scene import Scene
+
+POINTS = 1200
+
+
+def phase_line(ax: Axes, scene: Scene, figure: Figure) -> None:
+    [state], rests, at = scene.analysis.states, scene.rests(figure.point), scene.arguments(figure.point)
+    [low], [high] = box(scene, [rest.position for rest in rests], 0.2)
+    x = np.linspace(low, high, POINTS)
+    [rate] = scene.rates([x], at)
+    places = sorted(rest.position[0] for rest in rests)
+    between = rate[(x >= places[0]) & (x <= places[-1])] if len(places) > 1 else rate
+    reach = 1.5 * np.nanpercentile(np.abs(np.r_[between, 0]), 97) or 1
+    ax.axhline(0, color="black", linewidth=0.8)
+    ax.plot(x, _broken(rate, reach), color=marks.BLUE)
+    for left, right in pairwise([low, *places, high]):
+        middle = (left + right) / 2
+        step = 0.012 * (high - low) * np.sign(scene.rates([middle], at)[0])
+        if right - left > 0.06 * (high - low) and abs(step) > 0:
+            marks.arrow(ax, (middle, 0), (middle + step, 0), "black")
+    for rest in rests:
+        marks.mark(ax, rest, rest.position[0], 0, scene.name(rest.name))
+    ax.set(xlim=marks.padded([low, high], 0.03), xlabel=scene.symbol(state))
+    ax.set(ylim=marks.padded(np.r_[np.clip(rate, -reach, reach), reach / 4, -reach / 4]))
+    ax.set_ylabel(f"$d${scene.symbol(state)}$/d{{{scene.time}}}$")
+    marks.legend(ax)
+
+
+def cobweb(ax: Axes, scene: Scene, figure: Figure) -> None:
+    [state], rests, at = scene.analysis.states, scene.rests(figure.point), scene.arguments(figure.point)
+    positions = [rest.position for rest in rests]
+    low, high = box(scene, positions)
+    start = typical_start(scene, rests) / 6
+    [steps] = orbit(scene, figure.point, start, duration(rests, True), high - low)[1]
+    [low], [high] = box(scene, [*positions, high, *steps[np.abs(steps) < 5 * (high - low), None]], 0.08)
+    x, limits = np.linspace(low, high, POINTS), marks.padded([low, high], 0.03)
+    ax.set(xlim=limits, ylim=limits)
+    ax.plot(x, _broken(scene.rates([x], at)[0], high - low), color=marks.BLUE, linewidth=1.8, label="the map")
+    ax.plot(x, x, color="black", linewidth=0.8, linestyle="--", label="diagonal")
+    corners = np.repeat(steps, 2)
+    path = np.array([corners[:-1], corners[1:]])
+    ax.plot(*path, color=marks.ORANGE, linewidth=0.7, label="orbit")
+    for k in range(min(4, path.shape[1] - 1)):
+        marks.arrow_along(ax, path[:, k : k + 2], marks.ORANGE)
+    for rest in rests:
+        marks.mark(ax, rest, rest.position[0], rest.position[0], scene.name(rest.name))
+    ax.set(xlabel=scene.symbol(state, f"_{{{scene.time}}}"), ylabel=scene.symbol(state, f"_{{{scene.time}+1}}"))
+    marks.legend(ax)
+
+
+def _broken(values: np.ndarray, reach: float) -> np.ndarray:
+    """With a gap at each pole, where the curve leaps from one edge of the picture to the other."""
+    leaps = (values[1:] * values[:-1] < 0) & (np.abs(np.diff(values)) > 2 * reach)
+    return np.where(np.r_[False, leaps], np.nan, values)

@@ -1,0 +1,113 @@
+"""What the figures of one analysis share: its generated evaluators, and the notation of its notes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from matplotlib.mathtext import MathTextParser
+
+from derive.algebra.sampling import Floats
+from derive.analysis.orbits.field import compiled
+from derive.analysis.records import Analysis, Bifurcation
+from derive.render.figures.loading import load
+from derive.render.figures.plan import BIFURCATIONS
+from derive.render.latex.notation import Notation
+
+Point = Mapping[sp.Symbol, Any]  # a number or an array for each parameter
+
+
+@dataclass(frozen=True)
+class Rest:
+    """An equilibrium at one point of parameter space."""
+
+    name: str
+    position: Floats
+    eigenvalues: Any
+    stable: bool
+    kind: str
+
+
+class Scene:
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis, self.notation = analysis, Notation(analysis)
+        self.equilibria = load(analysis).EQUILIBRIA
+        self.generic = [each.name for each in analysis.equilibria if not each.special]
+        self._symbols = (*analysis.states, *analysis.parameters)
+        self.raw_rates = compiled(self._symbols, list(analysis.system.rates))
+
+    def arguments(self, point: Point) -> list[Any]:
+        return [np.asarray(point[p], float)[()] for p in self.analysis.parameters]
+
+    def rates(self, states: Any, arguments: list[Any]) -> Floats:
+        """For a map, the next values."""
+        return np.array(np.broadcast_arrays(*self.raw_rates(*states, *arguments), *states)[: len(states)], float)
+
+    def evaluate(self, expression: sp.Expr, point: Point, states: Any = None) -> Floats:
+        states = [np.nan] * len(self.analysis.states) if states is None else states
+        return np.asarray(compiled(self._symbols, expression)(*states, *self.arguments(point)), float)
+
+    def rests(self, point: Point) -> list[Rest]:
+        at = self.arguments(point)
+        return [
+            Rest(name, each.state(*at), each.eigenvalues(*at), bool(each.is_stable(*at)), str(each.kind(*at)))
+            for name, each in self.equilibria.items()
+            if each.exists(*at)
+        ]
+
+    def outcomes(self, point: Point) -> tuple[Any, list[tuple[tuple[str, ...], tuple[str, ...]]]]:
+        """At each point an index into the list of outcomes: which equilibria exist, and which are stable."""
+        at = np.broadcast_arrays(*self.arguments(point))
+        index, found = np.zeros(at[0].shape, int), [((), ())]
+        outcomes: list[tuple[tuple[str, ...], tuple[str, ...]]] = list(found)
+        for name in self.generic:
+            each = self.equilibria[name]
+            codes, inverse = np.unique(3 * index + each.exists(*at) + each.is_stable(*at), return_inverse=True)
+            outcomes = [
+                (outcomes[k][0] + (name,) * (state > 0), outcomes[k][1] + (name,) * (state > 1))
+                for k, state in (divmod(int(code), 3) for code in codes)
+            ]
+            index = inverse.reshape(index.shape)
+        return index, outcomes
+
+    def crossed(self, before: Point, after: Point) -> Any:
+        """For each pair of neighbouring points, the name of a bifurcation between them, or ""."""
+        names = np.full(np.broadcast(*self.arguments(before)).shape, "", object)
+        for each in self.analysis.bifurcations:
+            between = self._residual(each, before) * self._residual(each, after) <= 0
+            names[between & (names == "")] = BIFURCATIONS[each.kind]
+        return names
+
+    def _residual(self, bifurcation: Bifurcation, point: Point) -> Floats:
+        if not isinstance(bifurcation.equation, sp.Eq):
+            return np.array(np.nan)
+        gap = sp.Add(bifurcation.equation.lhs, -bifurcation.equation.rhs, evaluate=False)
+        if not gap.free_symbols <= set(self._symbols):
+            return np.array(np.nan)
+        rooted = gap.has(*self.analysis.states)
+        states = self.equilibria[bifurcation.equilibrium].state(*self.arguments(point)) if rooted else None
+        return self.evaluate(gap, point, states)
+
+    def symbol(self, symbol: sp.Symbol, suffix: str = "") -> str:
+        """As in the notes, or as it is spelt if matplotlib cannot set that."""
+        text = f"${{{self.notation.glyphs[symbol].tex()}}}{suffix}$"
+        try:
+            MathTextParser("path").parse(text)
+        except ValueError:
+            return str(symbol.name).replace("$", r"\$")
+        return text
+
+    def name(self, equilibrium: str) -> str:
+        return f"${self.notation.equilibrium(equilibrium).tex()}$"
+
+    @property
+    def time(self) -> str:
+        """Without dollar signs."""
+        return self.notation.letters["time" if self.analysis.scales.rate == 1 else "scaled_time"].tex()
+
+    def is_signed(self, symbol: sp.Symbol, sign: int) -> bool:
+        """Whether the symbol may take this sign."""
+        return sign in self.analysis.system.domains[symbol].value

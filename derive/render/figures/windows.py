@@ -1,0 +1,41 @@
+"""Ranges of parameters in which there is something to see."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+import sympy as sp
+
+from derive.algebra.sampling import Floats
+from derive.render.figures.scene import Point, Scene
+
+SCAN = np.geomspace(2e-3, 2e2, 91)  # in multiples of the example value
+VISIBLE = 0.004  # the share of the picture that a regime needs to count as shown
+
+
+def window(scene: Scene, point: Point, varied: Sequence[sp.Symbol], count: int) -> list[Floats]:
+    """`count` values of each parameter, from zero or either side of it to beyond the example value.
+
+    Of all such boxes this is the one that the regimes share most evenly, with a bias to small ones.
+    """
+    sizes = [abs(float(point[p])) or 1.0 for p in varied]
+    signs = [[sign for sign in (-1, 1) if scene.is_signed(p, sign)] for p in varied]
+    axes = [size * np.concatenate([sign * SCAN for sign in each]) for size, each in zip(sizes, signs, strict=True)]
+    index, outcomes = scene.outcomes({**point, **dict(zip(varied, np.ix_(*axes), strict=True))})
+    index = index.reshape([n for each in signs for n in (len(each), len(SCAN))])
+    cells = reduce(np.multiply.outer, [np.diff(SCAN, prepend=0)] * len(varied))
+    areas = np.array([(index == k).sum(axis=tuple(range(0, index.ndim, 2))) * cells for k in range(len(outcomes))])
+    for axis in range(len(varied)):
+        areas = areas.cumsum(axis=axis + 1)
+    shares = areas / areas.sum(axis=0)
+    score = (np.minimum(shares / VISIBLE, 1) / 2 - shares * np.log(shares + 1e-300)).sum(axis=0)
+    bias = np.where(SCAN < 1.25, np.inf, 0.04 * np.abs(np.log(SCAN / 2)))
+    best = np.unravel_index(np.argmax(score - reduce(np.add.outer, [bias] * len(varied))), score.shape)
+    ranges = []
+    for size, each, k in zip(sizes, signs, best, strict=True):
+        end = float(f"{size * SCAN[k] * 1.05:.2g}")
+        values = np.linspace(-end * (-1 in each), end * (1 in each), count)
+        ranges.append(values + 1e-4 * (values[1] - values[0]) * each[-1])  # off zero and other round numbers
+    return ranges
