@@ -148,7 +148,7 @@ def _projection(ring: Ring, polys: Sequence[Poly], root: Root) -> Iterator[Poly]
     """Polynomials without the root whose signs tend to decide the signs of these at the root."""
     variable = root.variable
     yield from root.parts
-    if len(root.poly) <= LARGEST_CANDIDATE:
+    if len(root.poly) <= LARGEST_CANDIDATE and degree(root.poly, variable) > 0:
         yield root.poly.discriminant(variable)
     for poly in polys:
         if degree(poly, variable) <= 0:

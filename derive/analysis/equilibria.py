@@ -58,7 +58,7 @@ def _loci(study: Study, face: Face) -> Iterator[Locus]:
     ring, system = face.ring, face.system
     unknowns = [ring.index[s] for s in (*system.states, *system.eliminated) if s not in face.absent]
     equations = [equation.num for equation in face.equations]
-    prefer = [ring.index[p] for p in study.analysis.model.solve_for if p in system.parameters]
+    prefer = [ring.index[p] for p in study.system.preferred if p in system.parameters]
     for piece in solving.solve(face.parameters, equations, unknowns, all_of([face.side, face.given])):
         values = piece.values(ring) | {ring.index[state]: ring.zero for state in face.absent}
         options = [

@@ -19,6 +19,14 @@ from derive.model.frozen import FrozenDict
 
 Values = FrozenDict[Symbol, Expr]
 BifurcationKind = Literal["fold", "transcritical", "pitchfork", "hopf", "flip", "neimark_sacker"]
+BIFURCATIONS = {  # their names in prose; those that start an oscillation first
+    "hopf": "Hopf",
+    "neimark_sacker": "Neimark-Sacker",
+    "flip": "flip",
+    "fold": "fold",
+    "pitchfork": "pitchfork",
+    "transcritical": "transcritical",
+}
 Criticality = Literal["supercritical", "subcritical", "both", "degenerate", "undecided"]
 
 
@@ -328,6 +336,12 @@ class Analysis:
     @property
     def parameters(self) -> tuple[Symbol, ...]:
         return self.system.parameters
+
+    @property
+    def thresholds(self) -> dict[str, Expr]:
+        """The value of each threshold and edge, by name."""
+        named = (part for each in self.bifurcations for part in (each, *each.edges))
+        return {part.name: part.value for part in named if part.name}
 
     def __getitem__(self, name: str) -> Equilibrium:
         for equilibrium in self.equilibria:

@@ -205,7 +205,7 @@ def _by_stability(pattern: Pattern, branch: Branch) -> Iterator[Pattern]:
 
 def _regime(study: Study, domain: Region, pattern: Pattern, boundaries: list[Factor]) -> Regime:
     ring, analysis = domain.ring, study.analysis
-    prefer = [ring.index[p] for p in analysis.model.solve_for if p in analysis.parameters]
+    prefer = [ring.index[p] for p in analysis.system.preferred if p in analysis.parameters]
     generic = product_has(boundaries, NONZERO)
     parts = [
         written(domain, strict(shorten(domain.where(generic), all_of(pattern.plain), boundaries)), prefer)

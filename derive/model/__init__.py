@@ -1,0 +1,1 @@
+"""Declarations, their validation, and reading them from text and files."""

@@ -1,6 +1,10 @@
 """The signs that a state or a parameter may take."""
 
+from __future__ import annotations
+
 from enum import Enum
+
+from sympy import Symbol
 
 
 class Domain(Enum):
@@ -9,3 +13,18 @@ class Domain(Enum):
     NEGATIVE = frozenset({-1})
     NONPOSITIVE = frozenset({-1, 0})
     REAL = frozenset({-1, 0, 1})
+
+    def symbol(self, name: str) -> Symbol:
+        return Symbol(name, **{self.name.lower(): True})
+
+
+def parameter_domain(symbol: Symbol) -> Domain:
+    """Positive, unless the symbol says otherwise. Being an integer says nothing about the sign."""
+    stated = (domain for domain in Domain if getattr(symbol, f"is_{domain.name.lower()}"))
+    domain = next(stated, Domain.POSITIVE)
+    return Domain.POSITIVE if domain is Domain.REAL and symbol.is_integer else domain
+
+
+def state_domain(symbol: Symbol) -> Domain:
+    """A state can always be zero, so that no boundary equilibrium is hidden."""
+    return Domain(parameter_domain(symbol).value | {0})

@@ -39,7 +39,9 @@ def assert_confines(analysis, found):
 
     outline = Path(np.array([*found.polygon, found.polygon[0]], float))
     roots = [[complex(each) for each in root] for root in sp.solve([f, g], states, set=True)[1]]
-    [inside] = [np.real(r) for r in roots if np.allclose(np.imag(r), 0) and outline.contains_point(np.real(r))]
+    [inside] = [
+        np.real(r) for r in roots if np.allclose(np.imag(r), 0) and outline.contains_point(np.real(r))
+    ]
     jacobian = sp.Matrix([f, g]).jacobian(states).subs(dict(zip(states, inside, strict=True)))
     assert jacobian.trace() > 0 and jacobian.det() > 0
     assert outline.contains_point(found.start)
@@ -107,7 +109,9 @@ def test_either_sense_of_rotation_with_states_of_either_sign(sense):
 
 
 def test_a_cycle_with_exponentials_is_only_observed():
-    analysis = derive.analyse(derive.parse("N' = N*(1 - N/4) - P*(1 - exp(-N))", "P' = P*(1/2 - exp(-N))", name="m"))
+    analysis = derive.analyse(
+        derive.parse("N' = N*(1 - N/4) - P*(1 - exp(-N))", "P' = P*(1/2 - exp(-N))", name="m")
+    )
     [found] = analysis.cycles
     assert found.polygon is None and found.period > 0
     low, high = found.ranges[analysis.states[0]]
@@ -135,7 +139,16 @@ def test_the_exact_check_accepts_a_confined_square():
         (x - 2) ** 2 + (7 * y - 1) ** 2 - sp.Rational(1, 10**30),
         1 / ((x - 2) ** 2 + (7 * y - 1) ** 2),
     ],
-    ids=["outflow", "second point", "pole", "oval of poles", "curve", "touch", "tiny leak", "pole on an edge"],
+    ids=[
+        "outflow",
+        "second point",
+        "pole",
+        "oval of poles",
+        "curve",
+        "touch",
+        "tiny leak",
+        "pole on an edge",
+    ],
 )
 def test_the_exact_check_refuses(factor):
     assert not RationalField((x, y), [factor * rate for rate in CIRCLE]).confines(SQUARE, (0, 0))

@@ -12,7 +12,10 @@ from tests.support import holds
 
 x, y = sp.symbols("x y", nonnegative=True)
 a, b = sp.symbols("a b", positive=True)
-ROUND = [dict(zip((a, b), pair, strict=True)) for pair in itertools.product(map(sp.S, ("1/2", "1", "2", "3")), repeat=2)]
+ROUND = [
+    dict(zip((a, b), pair, strict=True))
+    for pair in itertools.product(map(sp.S, ("1/2", "1", "2", "3")), repeat=2)
+]
 
 
 def random_rates(draw):
@@ -46,7 +49,9 @@ def claimed(equilibrium, point):
         return {state: value.xreplace(point).evalf(60) for state, value in equilibrium.state.items()}
     [root] = equilibrium.roots
     equation = sp.expand(root.equation.xreplace(point))
-    found = [point | {root.symbol: each} for each in (real_roots(equation, root.symbol) if equation != 0 else [])]
+    found = [
+        point | {root.symbol: each} for each in (real_roots(equation, root.symbol) if equation != 0 else [])
+    ]
     found = [each for each in found if holds(equilibrium.feasible, each)]
     if root.symbol not in equilibrium.exists_if.free_symbols:
         assert holds(equilibrium.exists_if, point) == (len(found) >= equilibrium.rank)

@@ -51,7 +51,10 @@ def test_plain_formulas(expression, text):
 @pytest.mark.parametrize("name", ["holling_tanner", "may", "rosenzweig_macarthur", "nicholson_bailey"])
 def test_printed_formulas_read_back_to_the_same_value(name):
     analysis = analysed(name)
-    formulas = [*analysis.system.rates, *(x for e in analysis.equilibria for x in (*e.state.values(), e.trace))]
+    formulas = [
+        *analysis.system.rates,
+        *(x for e in analysis.equilibria for x in (*e.state.values(), e.trace)),
+    ]
     for formula in formulas:
         symbols = sorted(formula.free_symbols, key=str)
         aliases = {symbol: f"x{k}_" for k, symbol in enumerate(symbols)}
@@ -96,7 +99,9 @@ def test_every_kind_of_record_appears(name, phrase):
 
 
 def test_totals_and_roots_with_no_closed_form():
-    assert "Conserved" in shown(derive.analyse(derive.parse("S' = g*I - b*S*I", "I' = b*S*I - g*I", name="sis")))
+    assert "Conserved" in shown(
+        derive.analyse(derive.parse("S' = g*I - b*S*I", "I' = b*S*I - g*I", name="sis"))
+    )
     text = words(derive.analyse(derive.parse("x' = a - x - x^5", name="quintic")))
     assert re.search(r"root (1 )?of \w+⁵", text)
 

@@ -56,7 +56,9 @@ class RationalField:
                 [_at(top.derivative(i), zeros[0]) / _at(bottom, zeros[0]) for i in (0, 1)]
                 for top, bottom in ((self.p, self.p_below), (self.q, self.q_below))
             )
-            named = all(abs(float(z) - x) <= 1e-6 * (1 + abs(x)) for z, x in zip(zeros[0], centre, strict=True))
+            named = all(
+                abs(float(z) - x) <= 1e-6 * (1 + abs(x)) for z, x in zip(zeros[0], centre, strict=True)
+            )
             return named and bool(a + d > 0) and bool(a * d - b * c > 0)
 
 
@@ -66,7 +68,9 @@ def edges(polygon: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
 
 def _at(poly: Poly, point: Sequence[Any]) -> Any:
     """At two balls, or at two polynomials in one variable."""
-    xs, ys = (list(accumulate([x] * top, mul, initial=1)) for x, top in zip(point, poly.degrees(), strict=True))
+    xs, ys = (
+        list(accumulate([x] * top, mul, initial=1)) for x, top in zip(point, poly.degrees(), strict=True)
+    )
     return sum((xs[i] * ys[j] * c for (i, j), c in poly.terms()), point[0] * 0)
 
 

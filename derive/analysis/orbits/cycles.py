@@ -28,7 +28,9 @@ def find_cycles(study: Study) -> None:
     analysis = study.analysis
     if _is_planar_flow(analysis):
         for values in _examples(analysis):
-            if not effort.exhausted() and (found := _cycle(analysis, values, None, STAGE_STEPS, STAGE_DIGITS)):
+            if not effort.exhausted() and (
+                found := _cycle(analysis, values, None, STAGE_STEPS, STAGE_DIGITS)
+            ):
                 study.record(cycles=(found,))
                 return
 
@@ -70,7 +72,8 @@ def _cycle(analysis: Analysis, values: Values, start: Floats | None, steps: int,
 
         polygon = confined_polygon(field, field.equilibria[name], loop) if _repels(field, name) else None
         [period], low, high, point = (
-            [float(f"{x:.{digits}g}") for x in each] for each in ([loop.period], loop.low, loop.high, loop.start)
+            [float(f"{x:.{digits}g}") for x in each]
+            for each in ([loop.period], loop.low, loop.high, loop.start)
         )
         ranges = FrozenDict(zip(analysis.states, zip(low, high, strict=True), strict=True))
         return Cycle(values, name, polygon, period, ranges, tuple(point))

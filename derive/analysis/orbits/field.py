@@ -37,7 +37,9 @@ class Field:
         self.floors = error_floors(self.system)
         found = {each.name: _position(each, values) for each in analysis.equilibria}
         self.equilibria = {name: point for name, point in found.items() if point is not None}
-        self._jacobian = compiled(self.system.states, sp.Matrix(self.exact).jacobian(self.system.states).tolist())
+        self._jacobian = compiled(
+            self.system.states, sp.Matrix(self.exact).jacobian(self.system.states).tolist()
+        )
 
     def eigenvalues(self, name: str) -> Any:
         with np.errstate(all="ignore"):
@@ -62,7 +64,9 @@ def _position(equilibrium: Equilibrium, values: Values) -> Floats | None:
             points = [point | {root.symbol: value} for point in points for value in _roots(root, point)]
         points = [point for point in points if holds(equilibrium.feasible, point)][equilibrium.rank - 1 :]
     position = [number_at(value, point) for point in points[:1] for value in equilibrium.state.values()]
-    return np.array(position, float) if position and all(x.is_Number and x.is_real for x in position) else None
+    return (
+        np.array(position, float) if position and all(x.is_Number and x.is_real for x in position) else None
+    )
 
 
 def _roots(root: Root, point: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Expr]:

@@ -73,7 +73,9 @@ class Search:
 
     def crossings(self, starts: Floats, ends: Floats) -> Any:
         """1 or -1 where an edge crosses the half-line to the right of the centre, with or against orbits."""
-        (x0, y0), (x1, y1) = ((each.T - _rounded(self.centre, 6) - 1e-7 * self.width).T for each in (starts, ends))
+        (x0, y0), (x1, y1) = (
+            (each.T - _rounded(self.centre, 6) - 1e-7 * self.width).T for each in (starts, ends)
+        )
         up = np.sign(y1 - y0)
         return np.where((y0 * y1 < 0) & ((x0 * y1 - x1 * y0) * up > 0), up * self.sense, 0)
 
@@ -81,7 +83,9 @@ class Search:
         """The points of one turn, each the farthest that keeps within the lean, if it ends inside its start."""
         right = self.start[0] + margin * self.width[0]
         points = [_rounded(np.array([right, self.start[1] + self.sense * self.width[1] / 100]), 4)]
-        turns, lengths = (each.ravel() for each in np.meshgrid(lean * np.array([0.1, 0.35, 0.6, 0.9]), LENGTHS))
+        turns, lengths = (
+            each.ravel() for each in np.meshgrid(lean * np.array([0.1, 0.35, 0.6, 0.9]), LENGTHS)
+        )
         for _ in range(min(LONGEST_WALK, self.steps_left)):
             self.steps_left -= 1
             here = points[-1][:, None]
@@ -106,7 +110,9 @@ class Search:
         grid = np.array(list(product(*(row[:: -(len(row) // 12 + 1)] for row in ticks)))).T
         nodes = np.unique(_rounded(np.hstack([walk, _rounded(walk, 2), grid]), 12), axis=1)
         costs = self.costs(nodes)
-        crossings = self.crossings(*(nodes[:, each.ravel()] for each in np.indices(costs.shape))).reshape(costs.shape)
+        crossings = self.crossings(*(nodes[:, each.ravel()] for each in np.indices(costs.shape))).reshape(
+            costs.shape
+        )
         for _ in range(REPAIRS):
             distances, before = dijkstra(np.where(crossings == 0, costs, np.inf), return_predecessors=True)
             totals = distances + np.where(crossings > 0, costs, np.inf).T
@@ -129,19 +135,25 @@ class Search:
         """Whole numbers that count edges first, then digits and area; infinite where the flow leaves."""
         (x, y), (fx, fy) = nodes, self.flow(nodes)
         dx, dy = x - x[:, None], y - y[:, None]
-        possible = (self.sense * (dx * fy - dy * fx) > 0) & (self.sense * (dx * fy[:, None] - dy * fx[:, None]) > 0)
+        possible = (self.sense * (dx * fy - dy * fx) > 0) & (
+            self.sense * (dx * fy[:, None] - dy * fx[:, None]) > 0
+        )
         i, j = np.nonzero(possible)
         angles = self.angles(nodes[:, i], nodes[:, j])
         possible[i, j] = ((angles > CLEAR) & (angles < np.pi - CLEAR)).all(axis=0)
         digits = sum(~np.isclose(_rounded(nodes, k), nodes, 1e-11, 0) for k in range(1, 6)).sum(axis=0)  # type: ignore[union-attr]
         u, v = ((nodes.T - self.centre) / np.ptp(nodes, axis=1)).T
-        area = np.round(100 * np.abs(u[:, None] * v - v[:, None] * u) + 0.123)  # off the ties of round numbers
+        area = np.round(
+            100 * np.abs(u[:, None] * v - v[:, None] * u) + 0.123
+        )  # off the ties of round numbers
         return np.where(possible, 100 + 15 * digits + area, np.inf)
 
 
 def _rounded(numbers: Floats, digits: int) -> Floats:
     """To significant digits, by way of text so that the result is the nearest float on every machine."""
-    return np.array([float(f"{float(f'{x:.13g}'):.{digits}g}") for x in numbers.ravel()]).reshape(numbers.shape)
+    return np.array([float(f"{float(f'{x:.13g}'):.{digits}g}") for x in numbers.ravel()]).reshape(
+        numbers.shape
+    )
 
 
 def _fraction(number: float) -> fmpq:

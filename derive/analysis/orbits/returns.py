@@ -69,7 +69,9 @@ class Section:
         """Slow spirals are overtaken by leaps, until the gain of a turn changes sign."""
         gain, leap = self._gain(distance, ROUGH), 1.6
         for _ in range(MOST_TURNS):
-            further = max(distance + gain, distance * leap) if gain > 0 else min(distance + gain, distance / leap)
+            further = (
+                max(distance + gain, distance * leap) if gain > 0 else min(distance + gain, distance / leap)
+            )
             if further < 1e-6 * self.scale:
                 break
             try:
@@ -98,7 +100,9 @@ class Section:
     def _gain(self, distance: float, tolerance: float) -> float:
         return self._turn(self.centre + (distance, 0), tolerance)[1] - distance
 
-    def _turn(self, start: Floats, tolerance: float, watch: Callable[[Any], None] | None = None) -> tuple[float, float]:
+    def _turn(
+        self, start: Floats, tolerance: float, watch: Callable[[Any], None] | None = None
+    ) -> tuple[float, float]:
         """The time and the distance of the next crossing that goes the same way as the flow at the start."""
         (x, y), side = self.centre, start[1] - self.centre[1]
         way = np.sign(self.field.rates(*start)[1]) if side == 0 and start[0] > x else 0

@@ -9,6 +9,7 @@ from derive.analysis.orbits.values import chosen_values
 from derive.analysis.records import Analysis
 from derive.model.errors import ModelError
 from derive.render.figures.plan import Figure, planned
+from derive.render.folder import banner
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,12 +26,14 @@ def files(analysis: Analysis) -> dict[str, bytes]:
     from derive.render.figures.scene import Scene
 
     scene = Scene(analysis)
-    return {f"figures/{analysis.name}_{figure.key}.pdf": pdf(scene, figure) for figure in figures}
+    paths = {f"figures/{analysis.name}_{figure.key}.pdf": figure for figure in figures}
+    return {path: pdf(scene, figure, banner(path, analysis.name)) for path, figure in paths.items()}
 
 
-def plot(analysis: Analysis, key: str, /, ax: Axes | None = None, **values: Any) -> Axes:
+def plot(analysis: Analysis, key: str | None, /, ax: Axes | None = None, **values: Any) -> Axes:
     """Draw one figure on `ax`, or on a new pyplot figure. `values` are scaled or original parameters."""
     figures = {figure.key: figure for figure in planned(analysis)}
+    key = next(iter(figures), "") if key is None else key
     if not isinstance(key, str) or key not in figures:
         known = ", ".join(figures) or "none"
         raise ModelError(f"{analysis.name} has no figure {key!r}; its figures are: {known}")

@@ -55,7 +55,15 @@ def _name_changes(ax: Axes, places: Floats, names: list[str]) -> None:
         line = next((k for k, end in enumerate(ends) if place - half > end), None)
         if name and line is not None:
             ends[line] = place + half + 0.01
-            ax.annotate(name, (place, 1), (0, 3 + 10 * line), "axes fraction", "offset points", ha="center", size="small")
+            ax.annotate(
+                name,
+                (place, 1),
+                (0, 3 + 10 * line),
+                "axes fraction",
+                "offset points",
+                ha="center",
+                size="small",
+            )
 
 
 def _row(scene: Scene, states: dict[str, Floats]) -> int:
@@ -78,12 +86,16 @@ def _branch(ax: Axes, sweep: Floats, values: Floats, stable: Floats, name: str) 
     for piece in _pieces(values, stable, (high - low) / 8):
         solid = stable[piece[0]]
         style = {"linestyle": "-", "linewidth": 2} if solid else {"linestyle": "--", "linewidth": 1.2}
-        ax.plot(sweep[piece], values[piece], color=marks.BLUE, label="stable" if solid else "not stable", **style)
+        ax.plot(
+            sweep[piece], values[piece], color=marks.BLUE, label="stable" if solid else "not stable", **style
+        )
     seen = np.flatnonzero((values >= low) & (values <= high) & (sweep < sweep[-1] - 0.08 * np.ptp(sweep)))
     if len(seen):
         k = seen[np.argmin(np.abs(sweep[seen] - np.interp(0.7, (0, 1), sweep[seen[[0, -1]]])))]
         falling = values[min(k + 1, seen[-1])] <= values[k]
-        marks.label(ax, name, sweep[k], values[k], (2 if falling else -2, 4), ha="left" if falling else "right")
+        marks.label(
+            ax, name, sweep[k], values[k], (2 if falling else -2, 4), ha="left" if falling else "right"
+        )
 
 
 def _pieces(values: Floats, stable: Floats, leap: float) -> Iterator[list[int]]:

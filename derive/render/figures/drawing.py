@@ -42,12 +42,12 @@ def draw(scene: Scene, figure: Figure, ax: Axes | None) -> Axes:
     return ax
 
 
-def pdf(scene: Scene, figure: Figure) -> bytes:
+def pdf(scene: Scene, figure: Figure, creator: str) -> bytes:
     stream = io.BytesIO()
     with matplotlib.style.context(["default", STYLE]):
         page = matplotlib.figure.Figure(figsize=SIZE, layout="constrained")
         draw(scene, figure, _axes(page, figure))
-        page.savefig(stream, format="pdf", dpi=300, metadata={"CreationDate": None})
+        page.savefig(stream, format="pdf", dpi=300, metadata={"CreationDate": None, "Creator": creator})
     return stream.getvalue()
 
 

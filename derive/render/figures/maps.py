@@ -24,7 +24,11 @@ def regime_map(ax: Axes, scene: Scene, figure: Figure) -> None:
     grid = np.meshgrid(x, y)
     index, outcomes = scene.outcomes({**figure.point, **dict(zip(figure.varied, grid, strict=True))})
     for number, regime in enumerate(scene.analysis.regimes, 1):
-        alike = [k for k, (there, stable) in enumerate(outcomes) if (set(there), set(stable)) == (set(regime.existing), set(regime.stable))]
+        alike = [
+            k
+            for k, (there, stable) in enumerate(outcomes)
+            if (set(there), set(stable)) == (set(regime.existing), set(regime.stable))
+        ]
         if not alike or (not regime.existing and scene.analysis.system.assumptions):
             continue  # nothing exists outside the assumptions either
         inside = index == alike[0]
@@ -38,7 +42,14 @@ def regime_map(ax: Axes, scene: Scene, figure: Figure) -> None:
         row, column = np.unravel_index(np.argmax(depth), depth.shape)
         marks.label(ax, str(number), x[column], y[row], (0, 0), ha="center", va="center", weight="bold")
         stable = ", ".join(map(scene.name, regime.stable)) or "nothing"
-        ax.fill([], [], facecolor=tint, edgecolor="black", linewidth=0.5, label=fill(f"{number}: {stable} stable", 44))
+        ax.fill(
+            [],
+            [],
+            facecolor=tint,
+            edgecolor="black",
+            linewidth=0.5,
+            label=fill(f"{number}: {stable} stable", 44),
+        )
     _name_boundaries(ax, scene, figure, grid, index)
     ax.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     ax.set(xlabel=scene.symbol(figure.varied[0]), ylabel=scene.symbol(figure.varied[1]))
@@ -52,9 +63,14 @@ def _name_boundaries(ax: Axes, scene: Scene, figure: Figure, grid: Any, index: A
     second = np.r_[cells[:, 1:].ravel(), cells[1:].ravel()]
     differ = index.flat[first] != index.flat[second]
     first, second = first[differ], second[differ]
-    ends = ({**figure.point, **{p: each.flat[k] for p, each in zip(figure.varied, grid, strict=True)}} for k in (first, second))
+    ends = (
+        {**figure.point, **{p: each.flat[k] for p, each in zip(figure.varied, grid, strict=True)}}
+        for k in (first, second)
+    )
     names = scene.crossed(*ends)
-    borders = np.minimum(index.flat[first], index.flat[second]) * index.size + np.maximum(index.flat[first], index.flat[second])
+    borders = np.minimum(index.flat[first], index.flat[second]) * index.size + np.maximum(
+        index.flat[first], index.flat[second]
+    )
     for name in sorted(set(names) - {""}):
         kinds, counts = np.unique(borders[names == name], return_counts=True)
         own = first[(names == name) & (borders == kinds[np.argmax(counts)])]
@@ -82,7 +98,9 @@ def threshold_surface(ax: Any, scene: Scene, figure: Figure) -> None:
     real = (index[0] != index[1]) & (height > 0 if not scene.is_signed(parameter, -1) else True)
     low, high = _heights(height[real], scene.is_signed(parameter, -1), scene.is_signed(parameter, 1))
     if real.any():
-        ax.contourf(*grid, gaussian_filter(real.astype(float), 1), [0.5, 2], colors=["0.85"], offset=low, zorder=0)
+        ax.contourf(
+            *grid, gaussian_filter(real.astype(float), 1), [0.5, 2], colors=["0.85"], offset=low, zorder=0
+        )
     surface = np.array([*grid, np.where(real & (height >= low) & (height <= high), height, np.nan)])
     for k in range(0, len(x), SPACING):
         for wire in (surface[:, k], surface[:, :, k]):

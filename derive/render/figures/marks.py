@@ -48,9 +48,18 @@ def label(ax: Axes, text: str, x: float, y: float, offset: tuple[int, int] = (5,
     ax.annotate(text, (x, y), offset, textcoords="offset points", **style).set_in_layout(False)
 
 
-def arrow(ax: Axes, start: Sequence[float] | Floats, end: Sequence[float] | Floats, colour: str = GREY) -> None:
+def arrow(
+    ax: Axes, start: Sequence[float] | Floats, end: Sequence[float] | Floats, colour: str = GREY
+) -> None:
     """A head at `end`."""
-    head = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 11}
+    head = {
+        "arrowstyle": "-|>",
+        "color": colour,
+        "linewidth": 0,
+        "shrinkA": 0,
+        "shrinkB": 0,
+        "mutation_scale": 11,
+    }
     ax.annotate("", (end[0], end[1]), (start[0], start[1]), arrowprops=head, zorder=4).set_in_layout(False)
 
 
@@ -72,7 +81,12 @@ def legend(ax: Axes) -> None:
     """Beside the axes, where it hides nothing, with each entry once."""
     handles, labels = ax.get_legend_handles_labels()
     if entries := dict(zip(labels, handles, strict=True)):
-        style: dict[str, Any] = {"frameon": False, "fontsize": "small", "borderaxespad": 0, "handlelength": 2.2}
+        style: dict[str, Any] = {
+            "frameon": False,
+            "fontsize": "small",
+            "borderaxespad": 0,
+            "handlelength": 2.2,
+        }
         ax.legend(list(entries.values()), list(entries), loc="upper left", bbox_to_anchor=(1.03, 1), **style)
 
 

@@ -36,7 +36,11 @@ def duration(rests: Sequence[Rest], discrete: bool = False) -> float:
     values = values[np.isfinite(values) & (np.abs(values) > 1e-9)]
     periods = 2 * np.pi / np.abs(values.imag)
     times = np.minimum(8 / np.abs(values.real), 12 * periods)
-    times = np.where(values.real > -1e-9, np.where(np.isfinite(periods), np.clip(times, 6 * periods, None), 5 * times), times)
+    times = np.where(
+        values.real > -1e-9,
+        np.where(np.isfinite(periods), np.clip(times, 6 * periods, None), 5 * times),
+        times,
+    )
     time = float(times.max()) if len(times) else 10.0
     return float(np.clip(round(time), 20, 60)) if discrete else time
 
@@ -49,7 +53,9 @@ def orbit(scene: Scene, point: Point, start: Floats, time: float, size: Floats) 
             states.append(after)
         return np.arange(len(states), dtype=float), np.array(states).T
     rates, floors = scene.raw_rates, 1e-10 * size * error_floors(scene.analysis.system)
-    solver = LSODA(lambda _, y: rates(*y, *at), 0, start, time, max_step=abs(time) / 200, rtol=1e-7, atol=floors)
+    solver = LSODA(
+        lambda _, y: rates(*y, *at), 0, start, time, max_step=abs(time) / 200, rtol=1e-7, atol=floors
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the integrator's, whose status is checked
         while solver.status == "running" and len(times) < MOST_STEPS:
@@ -66,4 +72,6 @@ def typical_start(scene: Scene, rests: Sequence[Rest]) -> Floats:
     order = sorted(rests, key=lambda rest: (np.count_nonzero(rest.position), rest.stable))
     centre = order[-1].position if order else np.zeros_like(low)
     shares = np.resize([1.3, 0.6, 0.8], len(low))
-    return np.where(np.abs(centre) > 1e-9 * (high - low), centre * shares, (low + 0.7 * (high - low)) * shares / 2)
+    return np.where(
+        np.abs(centre) > 1e-9 * (high - low), centre * shares, (low + 0.7 * (high - low)) * shares / 2
+    )

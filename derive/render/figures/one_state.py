@@ -56,7 +56,9 @@ def cobweb(ax: Axes, scene: Scene, figure: Figure) -> None:
         marks.arrow_along(ax, path[:, k : k + 2], marks.ORANGE)
     for rest in rests:
         marks.mark(ax, rest, rest.position[0], rest.position[0], scene.name(rest.name))
-    ax.set(xlabel=scene.symbol(state, f"_{{{scene.time}}}"), ylabel=scene.symbol(state, f"_{{{scene.time}+1}}"))
+    ax.set(
+        xlabel=scene.symbol(state, f"_{{{scene.time}}}"), ylabel=scene.symbol(state, f"_{{{scene.time}+1}}")
+    )
     marks.legend(ax)
 
 

@@ -8,18 +8,10 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derive.analysis.orbits.values import default_values, holds, regimes_with_examples
-from derive.analysis.records import Analysis, Bifurcation, Values
+from derive.analysis.records import BIFURCATIONS, Analysis, Bifurcation, Values
 from derive.model.frozen import FrozenDict
 
 MOST_PORTRAITS = 4
-BIFURCATIONS = {  # those that start an oscillation first
-    "hopf": "Hopf",
-    "neimark_sacker": "Neimark-Sacker",
-    "flip": "flip",
-    "fold": "fold",
-    "pitchfork": "pitchfork",
-    "transcritical": "transcritical",
-}
 MARKS = "Filled marks are stable equilibria and open ones unstable"
 
 
@@ -113,7 +105,7 @@ def _ranked(analysis: Analysis) -> list[sp.Symbol]:
     bifurcations = _bifurcations(analysis)
     conditions = [each.condition for each in (*bifurcations, *analysis.regimes)]
     wanted = [
-        *analysis.model.solve_for,
+        *analysis.system.preferred,
         *(each.parameter for each in bifurcations),
         *(edge.parameter for each in bifurcations for edge in each.edges),
         *(p for condition in conditions for p in analysis.parameters if p in condition.free_symbols),

@@ -69,7 +69,9 @@ def _planar_flow(ax: Axes, scene: Scene, point: Values, rests: list[Rest]) -> No
         reach = high - low
         low = np.clip(1.05 * polygon.min(axis=0), low - reach, low)
         high = np.clip(1.05 * polygon.max(axis=0), high, high + reach)
-        ax.fill(*polygon.T, facecolor=marks.PALE, edgecolor="0.6", linewidth=0.6, label="confined set", zorder=0)
+        ax.fill(
+            *polygon.T, facecolor=marks.PALE, edgecolor="0.6", linewidth=0.6, label="confined set", zorder=0
+        )
     size = high - low
     ax.set(xlim=marks.padded([low[0], high[0]], 0.03), ylim=marks.padded([low[1], high[1]], 0.03))
     _nullclines(ax, scene, point, low - 0.004 * size, high + 0.03 * size)
@@ -106,15 +108,27 @@ def _with_nullclines(scene: Scene, point: Values, low: Floats, high: Floats) -> 
 def _nullclines(ax: Axes, scene: Scene, point: Values, low: Floats, high: Floats) -> None:
     for number, piece in _curves(scene, point, low, high):
         name = scene.symbol(scene.analysis.states[number], r"\,\mathrm{nullcline}")
-        ax.plot(*piece, color=marks.COLOURS[number], linestyle=("--", "-.")[number], linewidth=1.4, label=name, zorder=3)
+        ax.plot(
+            *piece,
+            color=marks.COLOURS[number],
+            linestyle=("--", "-.")[number],
+            linewidth=1.4,
+            label=name,
+            zorder=3,
+        )
 
 
-def _orbits(ax: Axes, scene: Scene, point: Values, rests: Sequence[Rest], low: Floats, size: Floats, time: float) -> None:
+def _orbits(
+    ax: Axes, scene: Scene, point: Values, rests: Sequence[Rest], low: Floats, size: Floats, time: float
+) -> None:
     """The separatrices of inner saddles, then orbits from around the edge and from beside repellers."""
     at, visited = scene.arguments(point), set[tuple[int, int]]()
     starts = list(low + np.array(STARTS) * size)
     for rest in rests:
-        inner = all(x != 0 or scene.is_signed(state, -1) for state, x in zip(scene.analysis.states, rest.position, strict=True))
+        inner = all(
+            x != 0 or scene.is_signed(state, -1)
+            for state, x in zip(scene.analysis.states, rest.position, strict=True)
+        )
         if inner and rest.kind == "saddle":
             steps = 1e-6 * np.diag(size)
             jacobian = np.array([scene.rates(rest.position + step, at) for step in steps]).T / size[:, None]
@@ -125,7 +139,10 @@ def _orbits(ax: Axes, scene: Scene, point: Values, rests: Sequence[Rest], low: F
                 ax.plot(*path, color="black", linewidth=1.1, label="separatrix", zorder=3)
                 marks.arrow_along(ax, path, "black")
         elif inner and rest.kind == "centre":
-            starts = [rest.position + share * (low + size - rest.position) * (1, 0) for share in (0.2, 0.45, 0.7, 0.95)]
+            starts = [
+                rest.position + share * (low + size - rest.position) * (1, 0)
+                for share in (0.2, 0.45, 0.7, 0.95)
+            ]
         elif inner and not rest.stable:
             starts.append(rest.position + 0.02 * size)
     for start in starts:

@@ -12,9 +12,8 @@ from matplotlib.mathtext import MathTextParser
 
 from derive.algebra.sampling import Floats
 from derive.analysis.orbits.field import compiled
-from derive.analysis.records import Analysis, Bifurcation
+from derive.analysis.records import BIFURCATIONS, Analysis, Bifurcation
 from derive.render.figures.loading import load
-from derive.render.figures.plan import BIFURCATIONS
 from derive.render.latex.notation import Notation
 
 Point = Mapping[sp.Symbol, Any]  # a number or an array for each parameter
@@ -44,7 +43,9 @@ class Scene:
 
     def rates(self, states: Any, arguments: list[Any]) -> Floats:
         """For a map, the next values."""
-        return np.array(np.broadcast_arrays(*self.raw_rates(*states, *arguments), *states)[: len(states)], float)
+        return np.array(
+            np.broadcast_arrays(*self.raw_rates(*states, *arguments), *states)[: len(states)], float
+        )
 
     def evaluate(self, expression: sp.Expr, point: Point, states: Any = None) -> Floats:
         states = [np.nan] * len(self.analysis.states) if states is None else states
@@ -65,7 +66,9 @@ class Scene:
         outcomes: list[tuple[tuple[str, ...], tuple[str, ...]]] = list(found)
         for name in self.generic:
             each = self.equilibria[name]
-            codes, inverse = np.unique(3 * index + each.exists(*at) + each.is_stable(*at), return_inverse=True)
+            codes, inverse = np.unique(
+                3 * index + each.exists(*at) + each.is_stable(*at), return_inverse=True
+            )
             outcomes = [
                 (outcomes[k][0] + (name,) * (state > 0), outcomes[k][1] + (name,) * (state > 1))
                 for k, state in (divmod(int(code), 3) for code in codes)

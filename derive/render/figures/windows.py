@@ -22,11 +22,15 @@ def window(scene: Scene, point: Point, varied: Sequence[sp.Symbol], count: int) 
     """
     sizes = [abs(float(point[p])) or 1.0 for p in varied]
     signs = [[sign for sign in (-1, 1) if scene.is_signed(p, sign)] for p in varied]
-    axes = [size * np.concatenate([sign * SCAN for sign in each]) for size, each in zip(sizes, signs, strict=True)]
+    axes = [
+        size * np.concatenate([sign * SCAN for sign in each]) for size, each in zip(sizes, signs, strict=True)
+    ]
     index, outcomes = scene.outcomes({**point, **dict(zip(varied, np.ix_(*axes), strict=True))})
     index = index.reshape([n for each in signs for n in (len(each), len(SCAN))])
     cells = reduce(np.multiply.outer, [np.diff(SCAN, prepend=0)] * len(varied))
-    areas = np.array([(index == k).sum(axis=tuple(range(0, index.ndim, 2))) * cells for k in range(len(outcomes))])
+    areas = np.array(
+        [(index == k).sum(axis=tuple(range(0, index.ndim, 2))) * cells for k in range(len(outcomes))]
+    )
     for axis in range(len(varied)):
         areas = areas.cumsum(axis=axis + 1)
     shares = areas / areas.sum(axis=0)

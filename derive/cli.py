@@ -1,0 +1,81 @@
+"""The command line. Only argparse is loaded until a command runs, so that --help is quick."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from math import inf
+
+from derive.commands.status import BAD_INPUT, DONE, INTERRUPTED
+from derive.model.errors import ModelError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the processes already fill the cores
+    try:
+        return _build(options) if options.command == "build" else _show(options)
+    except ModelError as error:
+        print(f"derive: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # as in `derive show ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="derive",
+        description="Stability analysis of flows and maps, as a textbook would print it.",
+        epilog="Exit status: 0 done, 1 stale or some model failed, 2 bad input.",
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    build = commands.add_parser("build", help="write LaTeX, numpy modules and figures")
+    build.add_argument(
+        "targets",
+        nargs="*",
+        metavar="FILE.py|NAME",
+        help="files or catalogue names; by default the catalogue",
+    )
+    build.add_argument("-o", "--output", default="generated", metavar="DIR", help="default: generated")
+    build.add_argument("--check", action="store_true", help="write nothing, and fail if DIR is stale")
+    build.add_argument("--no-figures", action="store_true", help="write the text files only")
+    show = commands.add_parser("show", help="print an analysis")
+    show.add_argument(
+        "targets",
+        nargs="+",
+        metavar="FILE.py|NAME|EQUATION",
+        help='files, catalogue names, or equations such as "N\' = r*N*(1 - N/K)"',
+    )
+    show.add_argument("--real", action="append", default=[], metavar="SYMBOL", help="it takes either sign")
+    show.add_argument("--assume", action="append", default=[], metavar="RELATION", help='such as "e < 1"')
+    for command in (build, show):
+        command.add_argument(
+            "--time-limit", type=_seconds, default=60.0, metavar="SECONDS", help="for each model; default: 60"
+        )
+    return parser
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < float(text) < inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"must be a positive number of seconds, not {text!r}")
+
+
+def _build(options: argparse.Namespace) -> int:
+    from derive.commands.build import build
+
+    return build(options.targets, options.output, options.time_limit, not options.no_figures, options.check)
+
+
+def _show(options: argparse.Namespace) -> int:
+    from derive.commands.show import show
+
+    return show(options.targets, options.time_limit, options.real, options.assume)

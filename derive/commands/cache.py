@@ -1,0 +1,74 @@
+"""What each model in an output folder was built from. Losing this costs only a rebuild."""
+
+from __future__ import annotations
+
+import json
+from contextlib import suppress
+from dataclasses import asdict, dataclass, fields
+from functools import cache
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
+
+import sympy as sp
+
+from derive.model.declaration import Model, Scaling
+from derive.render.folder import Folder
+from derive.render.templating import TEMPLATES
+
+PLACE = "__pycache__/derive.json"  # where version control already looks away
+LIBRARIES = ("sympy", "python-flint", "z3-solver", "jinja2", "numpy", "scipy", "matplotlib")
+
+
+@dataclass(frozen=True)
+class Entry:
+    source: str  # the file that declared it, or "" for the catalogue
+    fingerprint: str
+    has_figures: bool
+    digests: dict[str, str]
+
+    def is_intact(self, folder: Folder) -> bool:
+        return all(digest(folder.read(path) or b"") == each for path, each in self.digests.items())
+
+
+def read_cache(folder: Folder) -> dict[str, Entry]:
+    try:
+        return {name: Entry(**entry) for name, entry in json.loads(folder.read(PLACE) or b"").items()}
+    except (ValueError, TypeError, AttributeError):
+        return {}
+
+
+def write_cache(folder: Folder, entries: dict[str, Entry]) -> None:
+    with suppress(OSError):
+        (folder.root / PLACE).parent.mkdir(exist_ok=True)
+        text = json.dumps({name: asdict(entry) for name, entry in entries.items()}, sort_keys=True)
+        (folder.root / PLACE).write_text(text)
+
+
+def digest(content: bytes) -> str:
+    return sha256(content).hexdigest()
+
+
+def fingerprint(model: Model, time_limit: float) -> str:
+    return digest(ascii((_engine(), model.discrete, _spelt(model), time_limit)).encode())
+
+
+def _spelt(value: object) -> object:
+    if isinstance(value, Model | Scaling):
+        return [_spelt(getattr(value, each.name)) for each in fields(value)]
+    if isinstance(value, dict | tuple):
+        return [_spelt(each) for each in (value.items() if isinstance(value, dict) else value)]
+    if isinstance(value, sp.Basic):  # srepr leaves out the signs of unspecified functions
+        return sp.srepr(value), sorted(
+            (str(f), f.is_nonnegative, f.is_nonpositive, f.is_zero) for f in value.atoms(sp.Function)
+        )
+    return value
+
+
+@cache
+def _engine() -> list[str]:
+    """All that output depends on besides the declaration; so not the catalogue."""
+    package = Path(__file__).resolve().parent.parent
+    sources = {path for path in package.rglob("*.py") if path.parent.name != "catalogue"}
+    sources |= {*TEMPLATES.rglob("*.jinja"), *TEMPLATES.rglob("*.py")}
+    return [*sorted(digest(path.read_bytes()) for path in sources), *map(version, LIBRARIES)]

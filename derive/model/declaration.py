@@ -1,0 +1,200 @@
+"""Flow, Map and Scaling: what a user declares, checked as it is made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, ClassVar, Literal
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from derive.model.errors import ModelError
+from derive.model.expressions import TIME, checked, checked_condition, symbols_in
+from derive.model.frozen import FrozenDict
+from derive.model.limits import MOST_PARAMETERS, MOST_STATES
+from derive.model.naming import MODULE_NAMES, check_name
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """A change of units: `states={u: N/K}`, `time=r` for τ = r t, and `groups={a: k/(h*r)}`."""
+
+    states: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    time: sp.Expr = sp.S.One
+    groups: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        _set(
+            self,
+            states=_definitions(self.states, "the scaled states"),
+            time=checked(self.time, "the scaling's time"),
+            groups=_definitions(self.groups, "the groups"),
+        )
+        if len(symbols_in([*self.states, *self.groups])) < len(self.states) + len(self.groups):
+            raise ModelError("the scaling uses one symbol both as a state and as a group")
+
+
+@dataclass(frozen=True)
+class Model:
+    """Equations and their presentation. docs/models.md describes each argument."""
+
+    equations: Mapping[sp.Symbol, sp.Expr]
+    name: str = ""
+    _: KW_ONLY
+    scaling: Scaling | Literal["auto"] | None = "auto"
+    assume: tuple[Boolean, ...] = ()
+    solve_for: tuple[sp.Symbol, ...] = ()
+    names: Mapping[str, str] = field(default_factory=dict)
+    title: str = ""
+    descriptions: Mapping[sp.Symbol, str] = field(default_factory=dict)
+    values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+
+    discrete: ClassVar[bool]
+
+    def __post_init__(self) -> None:
+        if isinstance(self.name, str) and not self.name:
+            raise ModelError('a model needs a name, as in name="predator_prey"')
+        check_name(self.name, "a model's name, which becomes a module's", frozenset({"numpy"}))
+        if isinstance(self.equations, Mapping) and not 0 < len(self.equations) <= MOST_STATES:
+            raise ModelError(f"a model has 1 to {MOST_STATES} states, not {len(self.equations)}")
+        _set(self, equations=_definitions(self.equations, "the equations"))
+        self._check_symbols()
+        self._check_scaling()
+        _set(self, assume=self._assumptions())
+        self._check_presentation()
+
+    @property
+    def states(self) -> tuple[sp.Symbol, ...]:
+        return tuple(self.equations)
+
+    @property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        return tuple(each for each in symbols_in(self.equations.values()) if each not in self.equations)
+
+    def _check_symbols(self) -> None:
+        symbols = symbols_in([*self.states, *self.equations.values()])
+        for symbol in symbols:
+            if symbol.name in TIME:
+                raise ModelError(
+                    f"the equations hold time, as {symbol.name}, but a model must be autonomous; "
+                    "if it stands for something else, rename it"
+                )
+        if len(self.parameters) > MOST_PARAMETERS:
+            raise ModelError(f"a model has at most {MOST_PARAMETERS} parameters, not {len(self.parameters)}")
+        for rate in self.equations.values():
+            if rate.has(sp.Derivative):
+                raise ModelError(f"an equation may not hold a derivative, as {rate} does")
+            for call in rate.atoms(AppliedUndef):
+                if call.name in {symbol.name for symbol in symbols}:
+                    raise ModelError(f"{call.name} names both a function and a symbol")
+                if not set(call.args) <= set(self.states) or len(set(call.args)) < len(call.args):
+                    raise ModelError(f"an unspecified function takes distinct states only, unlike {call}")
+
+    def _check_scaling(self) -> None:
+        if isinstance(scaling := self.scaling, Scaling):
+            self._check_known(
+                [*scaling.states.values(), scaling.time, *scaling.groups.values()], "the scaling"
+            )
+        elif scaling is not None and not (isinstance(scaling, str) and scaling == "auto"):
+            raise ModelError(f'scaling must be "auto", None or a Scaling, not {scaling!r}')
+
+    def _check_known(self, expressions: list[sp.Basic], where: str, *others: sp.Symbol) -> None:
+        known = {*self.states, *self.parameters, *others}
+        for symbol in symbols_in([*self.states, *self.parameters, *expressions]):
+            if symbol not in known:
+                raise ModelError(f"{where} uses {symbol}, which is not in the equations")
+
+    def _assumptions(self) -> tuple[Boolean, ...]:
+        groups = self.scaling.groups if isinstance(self.scaling, Scaling) else {}
+        meaning = {group: value for group, value in groups.items() if group not in self.parameters}
+        found = []
+        for given in _listed(self.assume):
+            if given is False or given is sp.false:
+                raise ModelError(
+                    "an assumption is false as it stands: it contradicts a symbol's own sign, "
+                    "or compares with == in place of Eq"
+                )
+            if given is not True and given is not sp.true:
+                condition = checked_condition(given, "an assumption").xreplace(meaning)
+                self._check_known([condition], f"the assumption {condition}")
+                if condition.has(*self.states) and not condition.has(AppliedUndef):
+                    raise ModelError(f"an assumption relates parameters, but {condition} holds a state")
+                found += sp.And.make_args(condition)
+        return tuple(dict.fromkeys(sorted(found, key=sp.default_sort_key)))
+
+    def _check_presentation(self) -> None:
+        scaling = self.scaling if isinstance(self.scaling, Scaling) else Scaling()
+        parameters = {symbol.name: symbol for symbol in (*self.parameters, *scaling.groups)}
+        symbols = {symbol.name: symbol for symbol in (*self.states, *scaling.states)} | parameters
+
+        def known(key: Any, table: Mapping[str, sp.Symbol], where: str) -> sp.Symbol:
+            if (name := getattr(key, "name", str(key))) not in table:
+                raise ModelError(f"{where} names {key}, which is none of: {', '.join(table)}")
+            return table[name]
+
+        names, descriptions = _mapping(self.names, "names"), _mapping(self.descriptions, "descriptions")
+        for new in names.values():
+            check_name(new, "the name of an equilibrium or a threshold", MODULE_NAMES)
+        if len(set(names.values())) < len(names):
+            raise ModelError("names gives two things the same name")
+        if not all(isinstance(text, str) for text in (self.title, *names, *descriptions.values())):
+            raise ModelError("the title, the descriptions and the keys of names must be text")
+        values = {
+            known(key, parameters, "values"): checked(value, f"the value of {key}")
+            for key, value in _mapping(self.values, "values").items()
+        }
+        for symbol, value in values.items():
+            if not value.is_number:
+                raise ModelError(f"the value of {symbol} must be a number, not {value}")
+        _set(
+            self,
+            solve_for=tuple(known(each, parameters, "solve_for") for each in _listed(self.solve_for)),
+            names=FrozenDict(names),
+            descriptions=FrozenDict({known(k, symbols, "descriptions"): v for k, v in descriptions.items()}),
+            values=FrozenDict(values),
+        )
+
+
+class Flow(Model):
+    """Differential equations, as `{state: rate}`."""
+
+    discrete = False
+
+
+class Map(Model):
+    """Difference equations, as `{state: next value}`."""
+
+    discrete = True
+
+
+def _set(frozen: object, **fields: Any) -> None:
+    for name, value in fields.items():
+        object.__setattr__(frozen, name, value)
+
+
+def _mapping(value: Any, what: str) -> Mapping[Any, Any]:
+    if value is not None and not isinstance(value, Mapping):
+        raise ModelError(f"{what} must be a dict, not {type(value).__name__}")
+    return value or {}
+
+
+def _listed(value: Any) -> list[Any]:
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=str)
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return list(value)
+    return [] if value is None else [value]
+
+
+def _definitions(value: Any, what: str) -> FrozenDict[sp.Symbol, sp.Expr]:
+    if not isinstance(value, Mapping):
+        raise ModelError(f"{what} must be a dict from symbols to expressions, not {type(value).__name__}")
+    for key in value:
+        if not isinstance(key, sp.Symbol):
+            raise ModelError(
+                f"{what} must have plain sympy symbols as keys, with no time in them, not {key!r}"
+            )
+        checked(key, what)
+    return FrozenDict({key: checked(each, f"the equation for {key}") for key, each in value.items()})

@@ -1,0 +1,86 @@
+"""Checking what a user wrote in sympy, and making its decimals exact."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from derive.model.errors import ModelError
+from derive.model.limits import MOST_DIGITS, check_size
+
+HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh)
+SUPPORTED = (sp.Symbol, sp.Rational, sp.NumberSymbol, sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log)
+TIME = ("t", "time")
+
+
+def checked(value: Any, where: str) -> sp.Expr:
+    """The value as a real, exact expression in what the engine supports."""
+    if isinstance(value, str):
+        raise ModelError(f"{where} is text; give a sympy expression, or use derive.parse")
+    if isinstance(value, bool) or not isinstance(value, sp.Expr | Real):
+        raise ModelError(f"{where} must be a sympy expression, not {type(value).__name__}")
+    expression = sp.sympify(value)
+    if expression.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        raise ModelError(f"{where} is not finite; does it divide by zero?")
+    check_size(expression, where)
+    expression = expression.xreplace({each: exact(each, where) for each in expression.atoms(sp.Float)})
+    check_size(expression, where)
+    expression = expression.replace(lambda part: isinstance(part, HYPERBOLIC), _in_exponentials)
+    _check_parts(expression, where)
+    return expression
+
+
+def checked_condition(value: Any, where: str) -> Boolean:
+    if isinstance(value, sp.And | sp.Or | sp.Not):
+        return value.func(*(checked_condition(part, where) for part in value.args))
+    if not isinstance(value, sp.Rel):
+        raise ModelError(f"{where} must be a sympy comparison such as e < 1, not {value!r}")
+    return value.func(*(checked(side, where) for side in value.args), evaluate=False)
+
+
+def exact(number: sp.Float, where: str) -> sp.Rational:
+    """The number that was meant: 0.1 + 0.2 is 3/10, and Python's 1/3 is a third."""
+    if number and not 10**-MOST_DIGITS < abs(number) < 10**MOST_DIGITS:
+        raise ModelError(f"{where} has a number past the limit of {MOST_DIGITS} digits")
+    written = Fraction(str(number))
+    simple = written.limit_denominator(10_000)
+    return sp.Rational(simple if abs(simple - written) <= abs(written) / 10**14 else written)
+
+
+def symbols_in(expressions: Iterable[sp.Basic]) -> tuple[sp.Symbol, ...]:
+    """In alphabetical order. Two symbols of one name are an error, since they print alike."""
+    found: dict[str, sp.Symbol] = {}
+    for symbol in (each for expression in expressions for each in expression.free_symbols):
+        if found.setdefault(symbol.name, symbol) != symbol:
+            raise ModelError(
+                f"two different symbols are named {symbol.name}; their assumptions differ, so declare it once"
+            )
+    return tuple(found[name] for name in sorted(found, key=lambda name: (name.lower(), name)))
+
+
+def _in_exponentials(call: sp.Expr) -> sp.Expr:
+    inner = call.args[0]
+    return 1 - 2 / (1 + sp.exp(2 * inner)) if isinstance(call, sp.tanh) else call.rewrite(sp.exp, deep=False)
+
+
+def _check_parts(part: sp.Basic, where: str) -> None:
+    if part is sp.I or (part.is_Pow and part.base.is_negative and not part.exp.is_Integer):
+        hint = "; for a symbol named I, use Symbol('I')" if part is sp.I else ""
+        raise ModelError(f"{where} is not real, because of {part}{hint}")
+    if part.is_Symbol and (part.is_real is False or not part.name.strip()):
+        raise ModelError(f"{where} has the symbol {part.name!r}, but symbols must be real and have a name")
+    if isinstance(part, sp.Derivative) and isinstance(part.expr, AppliedUndef):
+        part = part.expr
+    if not isinstance(part, (*SUPPORTED, AppliedUndef)):
+        raise ModelError(
+            f"{where} uses the unsupported function {type(part).__name__}; "
+            "arithmetic, powers, exp, log, sinh, cosh and tanh are supported"
+        )
+    for argument in part.args:
+        _check_parts(argument, where)

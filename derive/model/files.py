@@ -1,0 +1,55 @@
+"""The models that a Python file declares. The file is run, as an import would run it."""
+
+from __future__ import annotations
+
+import sys
+import traceback
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from types import ModuleType
+
+from derive.model.declaration import Model
+from derive.model.errors import ModelError
+
+
+def models_in(path: Path) -> list[Model]:
+    """Those bound to a name at the top level, or held in a list, tuple or dict there."""
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise ModelError(f"cannot read {path}: {error.strerror}") from None
+    module = ModuleType("_derive_models")
+    module.__file__ = str(path)
+    search = list(sys.path)
+    sys.path.insert(0, str(path.resolve().parent))
+    sys.modules[module.__name__] = module  # dataclasses look their module up
+    try:
+        exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        raise ModelError(_explained(path, error)) from None
+    finally:
+        sys.path[:] = search
+        del sys.modules[module.__name__]
+    held = (each for value in vars(module).values() for each in _contents(value))
+    found = {id(each): each for each in held if isinstance(each, Model)}
+    if not found:
+        raise ModelError(f"{path} declares no model; assign a Flow or a Map to a name")
+    return list(found.values())
+
+
+def _contents(value: object) -> Iterable[object]:
+    if isinstance(value, Mapping):
+        return value.values()
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _explained(path: Path, error: BaseException) -> str:
+    if isinstance(error, SyntaxError) and error.filename == str(path):
+        return f"{path}, line {error.lineno}: syntax error: {error.msg}"
+    lines = [
+        frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+    ]
+    where = f"{path}, line {lines[-1]}" if lines else str(path)
+    return (
+        f"{where}: {error}" if isinstance(error, ModelError) else f"{where}: {type(error).__name__}: {error}"
+    )

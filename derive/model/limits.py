@@ -1,0 +1,42 @@
+"""The largest model that is accepted. Anything larger is refused before any algebra starts."""
+
+from math import ceil
+
+import sympy as sp
+
+from derive.model.errors import ModelError
+
+MOST_STATES = 12
+MOST_PARAMETERS = 80
+HIGHEST_DEGREE = 40  # of one equation, counting parameters too
+MOST_DIGITS = 60  # of a numerator or a denominator
+FINEST_POWER = 10_000  # the denominator of a numerical exponent
+LARGEST_EQUATION = 2000  # characters if typed; otherwise symbols and operations
+DEEPEST_NESTING = 30
+
+
+def check_size(expression: sp.Basic, where: str) -> None:
+    count, level = 0, [expression]
+    for _ in range(2 * DEEPEST_NESTING):  # a bracket holds a sum of products
+        count += len(level)
+        if count > LARGEST_EQUATION:
+            raise ModelError(f"{where} is too long: the limit is {LARGEST_EQUATION} symbols and operations")
+        for part in level:
+            if part.is_Rational and max(abs(part.p), part.q) >= 10**MOST_DIGITS:
+                raise ModelError(f"{where} has a number past the limit of {MOST_DIGITS} digits")
+        if not (level := [argument for part in level for argument in part.args]):
+            break
+    else:
+        raise ModelError(f"{where} is nested too deeply: the limit is {DEEPEST_NESTING} levels")
+    if _degree(expression) > HIGHEST_DEGREE:
+        raise ModelError(f"the degree of {where} is past the limit of {HIGHEST_DEGREE}")
+
+
+def _degree(part: sp.Basic) -> int:
+    """A bound found without multiplying out."""
+    if not part.args:
+        return int(bool(part.is_Symbol))
+    inner = [_degree(argument) for argument in part.args]
+    if part.is_Pow:
+        return max(inner[0] * max(ceil(abs(part.exp.as_coeff_Add()[0])), 1), inner[1])
+    return sum(inner) if part.is_Mul else max(inner)

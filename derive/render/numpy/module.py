@@ -1,0 +1,125 @@
+"""One model's module, and the package around it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import sympy as sp
+
+from derive.algebra.compact import put
+from derive.analysis.linearisation import derivative, general_jacobian
+from derive.analysis.locus import has_functions
+from derive.analysis.records import BIFURCATIONS, Analysis, Equilibrium
+from derive.render.numpy.equilibria import formulas
+from derive.render.numpy.functions import Body, Coder
+from derive.render.numpy.layout import comment, literal, literals, statement
+from derive.render.numpy.printer import identifiers
+from derive.render.templating import TEMPLATES, render
+
+RUNTIME = ("_rounding", "_arrays", "_equilibrium", "_roots", "_runtime")  # each imports only earlier ones
+HELPERS = {"comment": comment, "literal": literal, "literals": literals, "statement": statement}
+
+
+@dataclass(frozen=True)
+class Threshold:
+    name: str
+    meaning: str
+    parameters: Sequence[sp.Symbol]
+    body: Body
+    equilibrium: str | None  # if the formula holds its roots
+    roots: Sequence[str]
+
+
+def files(analysis: Analysis) -> dict[str, str]:
+    numeric = not has_functions(analysis.system)
+    names = [each.name for each in analysis.equilibria]
+    # A state's name goes into its equilibrium's, and need not suit Python.
+    attributes = identifiers(map(sp.Symbol, names), analysis.thresholds)
+    coder = Coder(analysis.system, attributes.values(), analysis.root_symbols)
+    original, scales, system = Coder(analysis.reduced), analysis.scales, analysis.system
+    units = {old.name: unit for old, unit in scales.units.items()} | {"time": 1 / scales.rate}
+    text = render(
+        "numpy/model.py.jinja",
+        analysis=analysis,
+        numeric=numeric,
+        coder=coder,
+        original=original,
+        attributes={symbol.name: name for symbol, name in attributes.items()},
+        groups=original.careful([scales.groups[p] for p in analysis.parameters]),
+        unit_names=list(units),
+        units=original.careful(list(units.values())),
+        rates=numeric and coder.plain(system.rates, "xp"),
+        jacobian=numeric and coder.plain(general_jacobian(system).tolist(), "xp"),
+        curvature=_curvature(analysis, coder),
+        equilibria=list(formulas(analysis, coder)) if numeric else [],
+        thresholds=list(_thresholds(analysis, coder)),
+        regimes=coder.careful([each.condition for each in analysis.regimes]),
+        regime_roots={
+            symbol: (name, len(analysis.parameters) + _roots(analysis[name]).index(state))
+            for symbol, (name, state) in analysis.root_symbols.items()
+        },
+        integral=analysis.first_integral and coder.plain(analysis.first_integral.expression, "xp"),
+        **HELPERS,
+    )
+    return {f"{analysis.name}.py": text}
+
+
+def package_files(names: Iterable[str]) -> dict[str, str]:
+    shared = {f"{name}.py": (TEMPLATES / "numpy" / f"{name}.py").read_text("utf-8") for name in RUNTIME}
+    return {"__init__.py": render("numpy/__init__.py.jinja", names=list(names), **HELPERS)} | shared
+
+
+def _thresholds(analysis: Analysis, coder: Coder) -> Iterator[Threshold]:
+    seen = set()
+    for each in analysis.bifurcations:
+        at, kind = analysis[each.equilibrium], BIFURCATIONS[each.kind]
+        found = [
+            (
+                each.name,
+                each.value,
+                f"The value of {each.parameter} where {at.name} has its {kind} bifurcation.",
+            )
+        ]
+        found += [(e.name, e.value, f"An edge of {each.name}, in {e.parameter}.") for e in each.edges]
+        if each.name and each.frequency is not None:
+            frequency = put(each.frequency, {each.parameter: each.value})
+            found.append((f"{each.name}_frequency", frequency, f"The angular frequency at {each.name}."))
+        for name, value, meaning in found:
+            if name is None or name in seen:
+                continue
+            seen.add(name)
+            value = put(value, at.state | at.eliminated)
+            rooted, used = value.has(*at.coordinates), value.free_symbols
+            if rooted:
+                used = used.union(
+                    at.feasible.free_symbols, *(root.equation.free_symbols for root in at.roots)
+                )
+            if each.parameter not in used:
+                parameters = [p for p in analysis.parameters if p in used]
+                yield Threshold(
+                    name,
+                    meaning,
+                    parameters,
+                    coder.careful(value),
+                    at.name if rooted else None,
+                    coder.listed(_roots(at)),
+                )
+
+
+def _roots(equilibrium: Equilibrium) -> list[sp.Symbol]:
+    return [root.symbol for root in equilibrium.roots if root.value is None]
+
+
+def _curvature(analysis: Analysis, coder: Coder) -> tuple[list[tuple[int, ...]], Body] | None:
+    """The second and third derivatives that are not zero, keyed by the rate and then the states."""
+    if not any(each.kind == "hopf" for each in analysis.bifurcations):
+        return None
+    states, found = analysis.states, {(i,): rate for i, rate in enumerate(analysis.system.rates)}
+    for order in (1, 2, 3):
+        for i in range(len(states)):
+            for by in combinations_with_replacement(range(len(states)), order):
+                found[i, *by] = derivative(found[i, *by[:-1]], states[by[-1]])
+    kept = {key: value for key, value in found.items() if len(key) > 2 and value != 0}
+    return list(kept), coder.plain(list(kept.values()))

@@ -1,0 +1,34 @@
+"""What `analyse` returns: the records, with the ways to look at them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from derive.analysis import orbits, records
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Analysis(records.Analysis):
+    """Renderers are imported on first use, since an analysis needs none of them."""
+
+    def plot(self, figure: str | None = None, /, ax: Axes | None = None, **values: Any) -> Axes:
+        """Draw a figure, by default the first, on `ax` or on new axes, at these parameter values."""
+        from derive.render.figures import plot
+
+        return plot(self, figure, ax, **values)
+
+    def cycle(self, /, start: Sequence[float] | None = None, **values: Any) -> records.Cycle | None:
+        """The cycle of a planar flow at these parameter values, or None if none was found."""
+        return orbits.cycle(self, start, **values)
+
+    def _repr_markdown_(self) -> str:
+        from derive.render.latex import notebook
+
+        return notebook.markdown(self)
+
+    def __repr__(self) -> str:
+        names = ", ".join(each.name for each in self.equilibria) or "none"
+        return f"<Analysis of {self.name}; equilibria: {names}; open questions: {len(self.open_questions)}>"

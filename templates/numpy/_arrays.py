@@ -1,0 +1,151 @@
+"""Converting and broadcasting arguments, and running a formula over them in blocks that stay in cache."""
+
+import functools
+import inspect
+import math
+
+import numpy as np
+
+BLOCK = 8192
+SIGNS = {
+    "positive": lambda x: (x > 0) & (x < math.inf),
+    "nonnegative": lambda x: (x >= 0) & (x < math.inf),
+    "negative": lambda x: (x < 0) & (x > -math.inf),
+    "nonpositive": lambda x: (x <= 0) & (x > -math.inf),
+    "real": lambda x: (x > -math.inf) & (x < math.inf),
+}
+
+
+class Domain:
+    """The parameters that a function takes: their names, their signs, and what else is assumed of them."""
+
+    def __init__(self, signs, assumed=None):
+        self.names, self.assumed = tuple(signs), assumed
+        self._tests = [SIGNS[sign] for sign in signs.values()]
+
+    def bind(self, formula, arguments, keywords):
+        """The values in order. A keyword is a parameter's own name, or its name in the source."""
+        spelt = formula.__code__.co_varnames[: len(self.names)]
+        places = {name: k for names in (spelt, self.names) for k, name in enumerate(names)}
+        values = dict(enumerate(arguments))
+        for name, value in keywords.items():
+            if name not in places or places[name] in values:
+                fault = "given twice" if name in places else "not a parameter"
+                raise TypeError(f"{name} is {fault}; the parameters are: {', '.join(self.names)}")
+            values[places[name]] = value
+        if len(values) != len(self.names):
+            missing = [name for k, name in enumerate(self.names) if k not in values]
+            fault = f"no value is given for {', '.join(missing)}" if missing else "there are too many values"
+            raise TypeError(f"{fault}; the parameters are: {', '.join(self.names)}")
+        return [values[k] for k in range(len(values))]
+
+    def run(self, formula, values, shape=(), missing=np.nan, block=BLOCK):
+        """The formula at each point, as an array of `shape` and then the broadcast shape.
+
+        The parameters are the last values. Outside their domain the result is `missing`.
+        """
+        arrays = [_numbers(value) for value in values]
+        points = np.broadcast_shapes(*(array.shape for array in arrays))
+        result = np.empty((*shape, math.prod(points)), np.asarray(missing).dtype)
+        start = 0
+        with np.errstate(all="ignore"):
+            for columns in _blocks(arrays, block) if arrays else [()]:
+                stop = start + (len(columns[0]) if columns else 1)
+                fill(result[..., start:stop], formula(*columns))
+                inside = self._inside(columns[len(columns) - len(self.names) :])
+                if inside is not True:
+                    np.copyto(result[..., start:stop], missing, where=np.logical_not(inside))
+                start = stop
+        return result.reshape(shape + points)[()]
+
+    def _inside(self, columns):
+        inside = True if self.assumed is None else self.assumed(*columns)
+        for test, column in zip(self._tests, columns, strict=True):
+            if not (test(column.min()) and test(column.max())):  # far cheaper than testing each point
+                inside = inside & test(column)
+        return inside
+
+    def number(self, formula):
+        """Decorates a formula that gives one number."""
+        return self._decorated(formula, lambda values: self.run(formula, values))
+
+    def table(self, *keys):
+        """Decorates a formula that gives a number for each key."""
+
+        def evaluate(formula, values):
+            rows = self.run(formula, values, (len(keys),))
+            return dict(zip(keys, rows.tolist() if rows.ndim == 1 else rows, strict=True))
+
+        return lambda formula: self._decorated(formula, functools.partial(evaluate, formula))
+
+    def choice(self, formula):
+        """Decorates a list of conditions, to give the index of the one that holds, or -1."""
+
+        def index(*columns):
+            found = -1
+            for k, holds in enumerate(formula(*columns)):
+                found = np.where(holds, k, found)
+            return found
+
+        return self._decorated(formula, lambda values: self.run(index, values, missing=-1))
+
+    def _decorated(self, formula, evaluate):
+        return functools.wraps(formula)(lambda *args, **named: evaluate(self.bind(formula, args, named)))
+
+
+class Field:
+    """A formula in the states and the parameters, which takes a namespace of exp, log and the like first."""
+
+    class _Arrays:
+        exp, log, sqrt, pow, fabs = np.exp, np.log, np.sqrt, np.power, np.fabs
+
+    def __init__(self, domain, formula, size, shape):
+        self.domain, self.size, self.shape = domain, size, shape
+        self.at = functools.partial(formula, self._Arrays)
+
+    def __call__(self, y, *parameters):
+        states = list(y) if np.iterable(y) else [y]
+        if len(states) != self.size:
+            raise ValueError(f"y must have a row for each of the {self.size} states, but it has {len(states)}")
+        return self.domain.run(self.at, [*states, *parameters], self.shape)
+
+
+def renamed(domain):
+    """Lets a function take, by its own name, a parameter that Python cannot spell."""
+
+    def decorate(function):
+        spelt = list(inspect.signature(function).parameters)[-len(domain.names) :]
+        names = {own: name for own, name in zip(domain.names, spelt, strict=True)}
+
+        @functools.wraps(function)
+        def call(*args, **named):
+            return function(*args, **{names.get(k, k): v for k, v in named.items()}) if named else function(*args)
+
+        return call
+
+    return decorate
+
+
+def fill(target, value):
+    """Store nested lists whose entries are arrays or constants."""
+    if isinstance(value, list | tuple):
+        for row, entry in zip(target, value, strict=True):
+            fill(row, entry)
+    else:
+        target[...] = value
+    return target
+
+
+def _numbers(value):
+    array = np.asarray(value)
+    if array.dtype.kind not in "biufO" or value is None:
+        raise TypeError(f"expected real numbers, not {value!r}")
+    return array.astype(float) if array.dtype.kind == "O" else array
+
+
+def _blocks(arrays, size):
+    """Flat pieces of the broadcast arrays as floats, with no whole copy of any."""
+    flags = ["external_loop", "buffered", "zerosize_ok"]
+    types = [float] * len(arrays)
+    for columns in np.nditer(arrays, flags, op_dtypes=types, order="C", casting="same_kind", buffersize=size):
+        yield columns if len(arrays) > 1 else (columns,)

@@ -1,0 +1,177 @@
+"""Real roots for whole arrays of equations. Results have a row for each root, in order, padded with NaN."""
+
+import itertools
+
+import numpy as np
+
+from ._rounding import NOISE
+
+MOST_STEPS = 100
+GRID = np.concatenate([10.0 ** np.arange(-40, -8, 2), np.logspace(-8, 8, 129), 10.0 ** np.arange(10, 41, 2)])
+
+
+def polynomial_roots(coefficients, positive):
+    """Distinct roots, given the coefficients from the highest power down."""
+    table = np.array(np.broadcast_arrays(*coefficients, np.zeros(1))[:-1], float)
+    flat = table.reshape(len(table), -1)
+    roots = _positive_roots(flat, 1e-9)
+    if not positive:
+        mirrored = flat * (-1.0) ** np.arange(len(flat))[:, None]
+        roots = np.vstack([-_positive_roots(mirrored, 1e-9)[::-1], np.where(flat[-1] == 0, 0, np.nan), roots])
+    return roots.reshape(len(roots), *table.shape[1:])
+
+
+def _positive_roots(table, tolerance):
+    """Between turning points a polynomial is monotone, so each change of sign brackets one root."""
+    degree, count = len(table) - 1, table.shape[1]
+    first, last, changes = np.zeros(count), np.zeros(count), np.zeros(count, int)
+    for sign in np.sign(table):
+        changes += sign * last < 0
+        first, last = np.where(first == 0, sign, first), np.where(sign == 0, last, sign)
+    if degree == 2:
+        return _quadratic_roots(*table)
+    turns = np.empty((0, count))
+    if (several := np.flatnonzero(changes > 1)).size:  # otherwise Descartes's rule leaves at most one root
+        found = _positive_roots(table[:-1, several] * np.arange(degree, 0, -1)[:, None], 1e-8)
+        turns = np.full((len(found), count), np.nan)
+        turns[:, several] = found
+    gains, losses = np.maximum(table, 0), np.maximum(-table, 0)
+    least = np.where(table == 0, np.inf, gains + losses).min(axis=0) / (gains + losses).max(axis=0)
+    left, before = least / 2, last  # Cauchy's bounds
+    roots = np.full((len(turns) + 1, count), np.nan)
+    brackets = []
+    for row, right in enumerate([*turns, 2 / least]):
+        after = first
+        if row < len(turns):
+            above, below = _horner(gains, right), _horner(losses, right)
+            after = np.where(abs(above - below) <= NOISE * below, 0, np.sign(above - below))
+            np.copyto(roots[row], right, where=after == 0)
+        at = np.flatnonzero(before * after < 0)
+        brackets.append((at + row * count, at, left[at], right[at], after[at]))
+        left, before = np.fmax(left, right), np.where(np.isnan(after), before, after)
+    places, at, low, high, rise = (np.concatenate(each) for each in zip(*brackets, strict=True))
+    roots.flat[places] = _newton(table[:, at] * rise, low, high, tolerance)
+    return roots[~np.isnan(roots).all(axis=1) | (np.arange(len(roots)) == 0)]
+
+
+def _quadratic_roots(a, b, c):
+    square = b * b - 4 * a * c
+    double = abs(square) <= NOISE * b * b
+    half = -(b + np.copysign(np.sqrt(np.where(double, 0, square)), b)) / 2
+    one, other = (np.where((x > 0) & (x < np.inf), x, np.nan) for x in (c / half, half / a))
+    return np.array([one, np.where(double, np.nan, other)])
+
+
+def _horner(table, x):
+    value = table[0] * x
+    for row in table[1:-1]:
+        value += row
+        value *= x
+    return value + table[-1]
+
+
+def _newton(table, low, high, tolerance):
+    """The root of each rising polynomial in its bracket.
+
+    The logarithm of gains over losses is almost piecewise linear in log x, so Newton's method on that
+    crosses many decades in a step. A step that leaves the bracket is replaced by bisection.
+    """
+    parts = np.stack([np.maximum(table, 0), np.maximum(-table, 0)], axis=1)
+    x = np.sqrt(low) * np.sqrt(high)
+    roots, places = x.copy(), np.arange(len(x))
+    for _ in range(MOST_STEPS):
+        value, slope = parts[0] * x + parts[1], parts[0].copy()
+        for row in parts[2:]:
+            slope *= x
+            slope += value
+            value *= x
+            value += row
+        slope /= value
+        gap = np.log(value[0] / value[1])
+        step = gap / (x * (slope[1] - slope[0]))
+        past = gap > 0
+        low, high = np.where(past, low, x), np.where(past, x, high)
+        x = x * np.exp(step)
+        going = ~(abs(step) < tolerance)
+        x = np.where(going & ~((x > low) & (x < high)), np.sqrt(low) * np.sqrt(high), x)
+        going &= high > low * (1 + 1e-15)
+        if np.count_nonzero(going) <= len(x) // 2:
+            roots[places] = x
+            keep = np.flatnonzero(going)
+            places, x, low, high, parts = places[keep], x[keep], low[keep], high[keep], parts[..., keep]
+            if not len(keep):
+                break
+    roots[places] = x
+    return roots
+
+
+def scanned_roots(equation, parameters, positive):
+    """Roots of `equation(x, *parameters)`, which gives its value and slope.
+
+    Turning points and the ends of its domain are found first, so that close pairs are told apart. Two
+    turning points within one step of GRID can still hide a pair.
+    """
+    columns = np.broadcast_arrays(*parameters, np.zeros(1))
+    shape, columns = columns[0].shape, [column.ravel() for column in columns[:-1]]
+    grid = GRID if positive else np.concatenate([-GRID[::-1], [0], GRID])
+    pieces = [
+        _scan(equation, [column[start : start + 512] for column in columns], grid)
+        for start in range(0, int(np.prod(shape)), 512)
+    ]
+    rows = max(len(piece) for piece in pieces)
+    padded = [np.pad(piece, ((0, rows - len(piece)), (0, 0)), constant_values=np.nan) for piece in pieces]
+    return np.hstack(padded).reshape(rows, *shape)
+
+
+def _scan(equation, columns, grid):
+    def at(x, which=slice(None)):
+        return np.broadcast_arrays(*equation(x, *(column[which] for column in columns)), x)[:2]
+
+    value, slope = at(grid[:, None])
+    x = np.broadcast_to(grid[:, None], value.shape)
+    between = np.full((len(grid) - 1, value.shape[1]), np.nan)
+    row, which = np.nonzero(np.sign(slope[:-1]) * np.sign(slope[1:]) < 0)
+    rising = slope[row, which] > 0
+    between[row, which] = _bisected(lambda z: (at(z, which)[1] > 0) == rising, grid[row], grid[row + 1])
+    row, which = np.nonzero(np.isnan(value[:-1]) != np.isnan(value[1:]))
+    inner = row + np.isnan(value[row, which])
+    between[row, which] = _bisected(lambda z: ~np.isnan(at(z, which)[0]), grid[inner], grid[2 * row + 1 - inner])
+    x = np.sort(np.vstack([x, between[~np.isnan(between).all(axis=1)]]), axis=0)
+    value = at(x)[0]
+    roots = np.full(x.shape, np.nan)
+    # A run of zeros is underflow or rounding, and is a root only if the sign differs across it.
+    alone = (value[1:-1] == 0) & (abs(value[:-2]) > 0) & (abs(value[2:]) > 0)
+    roots[1:-1][alone] = x[1:-1][alone]
+    row, which = np.nonzero(np.sign(value[:-1]) * np.sign(value[1:]) < 0)
+    sign = np.sign(value[row, which])
+    found = _bisected(lambda z: np.sign(at(z, which)[0]) == sign, x[row, which], x[row + 1, which])
+    is_pole = abs(at(found, which)[0]) > np.maximum(abs(value[row, which]), abs(value[row + 1, which]))
+    roots[row, which] = np.where(is_pole, np.nan, found)
+    roots.sort(axis=0)
+    return roots[: max(np.isfinite(roots).sum(axis=0).max(), 1)]
+
+
+def _bisected(holds, inside, outside):
+    """The last point from `inside` towards `outside` at which the test holds."""
+    for _ in range(60 if len(inside) else 0):
+        middle = (inside + outside) / 2
+        kept = holds(middle)
+        inside, outside = np.where(kept, middle, inside), np.where(kept, outside, middle)
+    return inside
+
+
+def joint_root(equations, size, parameters, feasible):
+    """The least feasible solution that Newton's method reaches from a grid of starts."""
+    count = np.broadcast(*parameters, 0).size
+    best = np.full((size, count), np.inf)
+    for start in itertools.islice(itertools.product((0.5, 0.05, 3.0), repeat=size), 27):
+        x = np.outer(start, np.ones(count))
+        for _ in range(40):
+            shifts = [x + 1e-30j * np.eye(size)[:, [k]] for k in range(size)]
+            values = np.array([np.broadcast_arrays(*equations(*z, *parameters), x[0])[:-1] for z in shifts])
+            slopes = np.nan_to_num(values.imag.T * 1e30, posinf=0, neginf=0)
+            step = np.einsum("kij,jk->ik", np.linalg.pinv(slopes), values[0].real)
+            x = x - step / np.maximum(1, 1.25 * (abs(step) / (abs(x) + 1e-3)).max(axis=0))
+        settled = (abs(step) <= 1e-10 * abs(x)).all(axis=0) & (np.linalg.matrix_rank(slopes) == size)
+        best = np.where(settled & feasible(*parameters, *x) & (x[0] < best[0]), x, best)
+    return best[:, None]

@@ -1,0 +1,50 @@
+"""Arithmetic that keeps its digits, and comparisons under which round numbers land on a boundary.
+
+0.1 + 0.2 exceeds 0.3 in floating point, but whoever types those numbers means a tie.
+"""
+
+import numpy as np
+
+MARGIN = 2.0**-48  # of a comparison, relative to its sides
+MORE, LESS = 1 + MARGIN, 1 - MARGIN
+NOISE = 4 * MARGIN  # of a difference: wider, so that what passes as "at least 0" has a square root
+
+
+def minus(gain, loss):
+    """The difference, or exactly 0 if it is only rounding."""
+    difference = gain - loss
+    return difference * (abs(difference) >= NOISE * abs(loss))
+
+
+def above(left, right):
+    return left - right > MARGIN * abs(right)
+
+
+def below(left, right):
+    return above(right, left)
+
+
+def at_least(left, right):
+    return left - right >= -MARGIN * abs(right)
+
+
+def at_most(left, right):
+    return at_least(right, left)
+
+
+def equal(left, right):
+    return abs(left - right) <= MARGIN * abs(right)
+
+
+def unequal(left, right):
+    return abs(left - right) > MARGIN * abs(right)
+
+
+def surd(p, q, norm):
+    """p + q, where norm = p**2 - q**2. If they would cancel, the conjugate p - q does not."""
+    return np.where((p < 0) == (q < 0), p + q, norm / (p - q))
+
+
+def log(value, excess):
+    """log(value), where excess = value - 1."""
+    return np.where(abs(excess) < 0.5, np.log1p(excess), np.log(value))

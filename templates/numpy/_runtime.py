@@ -1,0 +1,27 @@
+"""What the model modules use, as `rt`."""
+
+from ._arrays import Domain, Field, renamed
+from ._equilibrium import Equilibrium
+from ._roots import joint_root, polynomial_roots, scanned_roots
+from ._rounding import LESS, MORE, above, at_least, at_most, below, equal, log, minus, surd, unequal
+
+__all__ = [
+    "LESS",
+    "MORE",
+    "Domain",
+    "Equilibrium",
+    "Field",
+    "above",
+    "at_least",
+    "at_most",
+    "below",
+    "equal",
+    "joint_root",
+    "log",
+    "minus",
+    "polynomial_roots",
+    "renamed",
+    "scanned_roots",
+    "surd",
+    "unequal",
+]
