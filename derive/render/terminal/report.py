@@ -134,7 +134,7 @@ class Report:
         scales, system = self.analysis.scales, self.analysis.system
         if scales.is_identity:
             return
-        changes = {new: old / scales.units[new] for new, old in scales.states.items()}
+        changes = {new: old / scales.units[old] for new, old in scales.states.items()}
         time = [] if scales.rate == 1 else [f"τ = {self.text(scales.rate * sp.Symbol('t'))}"]
         groups = [f"{new} = {self.text(old)}" for new, old in scales.groups.items() if new != old]
         states = [f"{new} = {self.text(old)}" for new, old in changes.items() if new != old]
