@@ -1,7 +1,13 @@
 """Shared by the tests: cached analyses, and comparisons that do not rely on the engine."""
 
+import atexit
+import importlib
 import random
+import shutil
+import sys
+import tempfile
 from functools import cache
+from pathlib import Path
 
 import sympy as sp
 
@@ -63,3 +69,26 @@ def operations(*expressions):
     """Operations, a repeated subexpression counted once."""
     shared, rest = sp.cse(list(expressions))
     return sum(sp.count_ops(each) for each in [*rest, *(value for _, value in shared)])
+
+
+def evaluators(analysis):
+    """The generated module, written and imported as a user would."""
+    folder = Path(tempfile.mkdtemp(prefix="evaluators_"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    derive.write([analysis], folder, figures=False)
+    sys.path.insert(0, str(folder.parent))
+    try:
+        importlib.invalidate_caches()
+        return importlib.import_module(f"{folder.name}.{analysis.name}")
+    finally:
+        sys.path.remove(str(folder.parent))
+
+
+@cache
+def module(name):
+    return evaluators(analysed(name))
+
+
+@cache
+def typed(*equations, **options):
+    return derive.analyse(derive.parse(*equations, **options))

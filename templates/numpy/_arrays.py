@@ -106,7 +106,9 @@ class Field:
     def __call__(self, y, *parameters):
         states = list(y) if np.iterable(y) else [y]
         if len(states) != self.size:
-            raise ValueError(f"y must have a row for each of the {self.size} states, but it has {len(states)}")
+            raise ValueError(
+                f"y must have a row for each of the {self.size} states, but it has {len(states)}"
+            )
         return self.domain.run(self.at, [*states, *parameters], self.shape)
 
 
@@ -119,7 +121,11 @@ def renamed(domain):
 
         @functools.wraps(function)
         def call(*args, **named):
-            return function(*args, **{names.get(k, k): v for k, v in named.items()}) if named else function(*args)
+            return (
+                function(*args, **{names.get(k, k): v for k, v in named.items()})
+                if named
+                else function(*args)
+            )
 
         return call
 

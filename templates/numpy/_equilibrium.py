@@ -27,7 +27,9 @@ def _evaluator(rank=0, missing=np.nan, when_present=True):
                 present, point = self._locate(columns, count)
                 if not when_present:
                     return method(self, present, point)
-                result = fill(np.empty((*shape, count), np.asarray(missing).dtype), method(self, point, count))
+                result = fill(
+                    np.empty((*shape, count), np.asarray(missing).dtype), method(self, point, count)
+                )
                 np.copyto(result, missing, where=np.logical_not(present()))
                 return result
 
@@ -100,7 +102,9 @@ class Equilibrium:
         shape = "" if self._size == 1 else np.where(turns, " focus", " node")
         rest = "centre" if getattr(self._formulas, "is_centre", False) else "non-hyperbolic"
         named = np.char.add(np.where(stable, "stable", "unstable"), shape)
-        return np.select([stable & np.ones(count, bool), neutral, growth.min(axis=0) < 0], [named, rest, "saddle"], named)
+        return np.select(
+            [stable & np.ones(count, bool), neutral, growth.min(axis=0) < 0], [named, rest, "saddle"], named
+        )
 
     def invasion(self, /, *args, **named):
         """For each set of absent states, the ratio that exceeds 1 just where they grow when rare."""
@@ -111,7 +115,11 @@ class Equilibrium:
             return [np.where(present(), ratio, np.nan) for ratio in self._formulas.invasion(*point)]
 
         values = self._domain.bind(self._formulas.exists, args, named)
-        return dict(zip(invaders, self._domain.run(formula, values, (len(invaders),)), strict=True)) if invaders else {}
+        return (
+            dict(zip(invaders, self._domain.run(formula, values, (len(invaders),)), strict=True))
+            if invaders
+            else {}
+        )
 
     @_evaluator()
     def lyapunov_coefficient(self, point, count):
@@ -186,7 +194,9 @@ class Equilibrium:
 
     def _invariants(self, point, count):
         if hasattr(self._formulas, "trace"):
-            return fill(np.empty((2, count)), [self._formulas.trace(*point), self._formulas.determinant(*point)])
+            return fill(
+                np.empty((2, count)), [self._formulas.trace(*point), self._formulas.determinant(*point)]
+            )
         matrices, usable = self._matrices(point, count)
         return np.where(usable, [np.trace(matrices, axis1=1, axis2=2), np.linalg.det(matrices)], np.nan)
 

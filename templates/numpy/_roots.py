@@ -135,7 +135,9 @@ def _scan(equation, columns, grid):
     between[row, which] = _bisected(lambda z: (at(z, which)[1] > 0) == rising, grid[row], grid[row + 1])
     row, which = np.nonzero(np.isnan(value[:-1]) != np.isnan(value[1:]))
     inner = row + np.isnan(value[row, which])
-    between[row, which] = _bisected(lambda z: ~np.isnan(at(z, which)[0]), grid[inner], grid[2 * row + 1 - inner])
+    between[row, which] = _bisected(
+        lambda z: ~np.isnan(at(z, which)[0]), grid[inner], grid[2 * row + 1 - inner]
+    )
     x = np.sort(np.vstack([x, between[~np.isnan(between).all(axis=1)]]), axis=0)
     value = at(x)[0]
     roots = np.full(x.shape, np.nan)
