@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 WIDEST_PIECE = 22.0
@@ -84,8 +85,9 @@ def raised(base: Box, exponent: Box) -> Box:
 
 def grid(environment: str, rows: list[list[Box]], gap: float = 1.0) -> Box:
     """An array of amsmath's, its fractions at full size."""
-    tall = any(cell.tall for cells in rows for cell in cells)
-    lines = (" & ".join(r"\displaystyle " * cell.tall + cell.tex for cell in cells) for cells in rows)
-    body = (" \\\\[2ex]\n" if tall else " \\\\\n").join(lines)
+    tall = [any(cell.tall for cell in cells) for cells in rows]
+    lines = [" & ".join(r"\displaystyle " * cell.tall + cell.tex for cell in cells) for cells in rows]
+    skips = ("[3ex]" if above else "[1ex]" if below else "" for above, below in pairwise(tall))
+    body = "".join(f"{line} \\\\{skip}\n" for line, skip in zip(lines, skips, strict=False)) + lines[-1]
     width = sum(max(cell.width for cell in column) + gap for column in zip(*rows, strict=True)) + 0.6
     return Box(f"\\begin{{{environment}}}\n{body}\n\\end{{{environment}}}", width, True)

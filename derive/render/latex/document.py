@@ -9,23 +9,25 @@ from derive.render.figures import planned
 from derive.render.latex.formulas import formulas
 from derive.render.latex.markup import TeX
 from derive.render.latex.page import Page, listed
+from derive.render.latex.remarks import Remarks
 from derive.render.latex.steps import TITLES, steps, title_of
 from derive.render.latex.text import tex_text
 from derive.render.templating import render
 
-# The step that a figure follows. The others, which show orbits, follow the regimes.
+# The step that a figure follows. The others, which show orbits, follow the nullclines.
 PLACES = {
     "trace_determinant": "stability",
     "bifurcation_diagram": "bifurcations",
     "threshold_surface": "bifurcations",
+    "regime_map": "regimes",
 }
 
 
 def files(analysis: Analysis) -> dict[str, str]:
-    written, figures = steps(analysis, TeX()), planned(analysis)
+    written, figures, page = steps(analysis, TeX()), planned(analysis), Page(analysis, TeX())
 
     def place(kind: str) -> str:
-        earlier = list(TITLES)[: list(TITLES).index(PLACES.get(kind, "regimes")) + 1]
+        earlier = list(TITLES)[: list(TITLES).index(PLACES.get(kind, "nullclines")) + 1]
         return [step.key for step in written if step.key in earlier][-1]
 
     text = render(
@@ -33,11 +35,11 @@ def files(analysis: Analysis) -> dict[str, str]:
         name=analysis.name,
         title=tex_text(title_of(analysis)),
         steps=written,
-        figures=figures,
+        figures=sorted(figures, key=lambda figure: figure.kind not in PLACES),
         places={figure.key: place(figure.kind) for figure in figures},
         formulas=formulas(analysis),
-        page=Page(analysis, TeX()),
-        text=tex_text,
+        page=page,
+        remark=Remarks(page),
         listed=listed,
     )
     return {f"latex/{analysis.name}.tex": text}

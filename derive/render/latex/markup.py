@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -70,12 +71,13 @@ class TeX:
         pieces: list[list[str]] = [[]]
         used = 0.0
         for cells, height in zip(rows, heights, strict=True):
-            if used > 1.5 * MOST_ROWS:
+            if used >= 2 * MOST_ROWS:
                 pieces, used = [*pieces, []], 0
             pieces[-1].append(" & ".join(cell.text for cell in cells))
             used += height
         top = " & ".join(cell.text for cell in head)
-        bodies = (" \\\\ \\addlinespace\n".join(piece) for piece in pieces)
+        roomy = max(heights) > 1 or any(re.search(r"\\frac|\\bigl", c.text) for cells in rows for c in cells)
+        bodies = ((" \\\\" + r" \addlinespace" * roomy + "\n").join(piece) for piece in pieces)
         return "".join(f"\n\\derivetable{{{columns}}}{{{top}}}{{%\n{body}}}\n" for body in bodies)
 
 
@@ -101,18 +103,23 @@ class Markdown:
         return "\n".join(["", PARAGRAPH, *(f"| {' | '.join(line)} |" for line in lines), PARAGRAPH, ""])
 
 
-def aligned(lines: Sequence[Line]) -> Box:
+def aligned(lines: Sequence[Line], columns: int = 1) -> Box:
     tall = any(line.whole.tall for line in lines)
     body = (" \\\\[1ex]\n" if tall else " \\\\\n").join(
-        f"{line.left.tex} & {line.right.tex}" for line in lines
+        r" & \qquad ".join(f"{line.left.tex} & {line.right.tex}" for line in lines[start : start + columns])
+        for start in range(0, len(lines), columns)
     )
-    width = max(line.left.width for line in lines) + max(line.right.width for line in lines)
+    width = 3.0 * (columns - 1)
+    for column in (lines[start::columns] for start in range(columns)):
+        width += max(line.left.width for line in column) + max(line.right.width for line in column)
     return Box(f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}", width, True)
 
 
 def stack(lines: Sequence[Line]) -> Box | None:
-    """Side by side, or else one under another, if either fits a line."""
+    """Side by side, or in two rows, or else one under another, if any of these fits a line."""
     beside = boxes.joined(r"\qquad", (line.whole for line in lines))
     if len(lines) == 1 or beside.width <= 0.85 * LINE:
         return beside if beside.width <= LINE else None
+    if len(lines) > 3 and (rows := aligned(lines, -(-len(lines) // 2))).width <= 0.85 * LINE:
+        return rows
     return under if (under := aligned(lines)).width <= LINE else None

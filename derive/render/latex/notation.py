@@ -34,6 +34,8 @@ LETTERS = {
     "lyapunov": ("V", "L", r"\mathcal{V}"),
     "dulac": (r"\varphi", "B"),
     "bound": ("W", "U", r"\mathcal{W}"),
+    "logarithm": (r"\ell", "L"),
+    "part": ("U", "M", "Y"),
 }
 INITIALS = {
     "hopf": "H",

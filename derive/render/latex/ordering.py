@@ -15,6 +15,13 @@ class Term(NamedTuple):
     number: sp.Expr
     factors: tuple[sp.Expr, ...]
 
+    @property
+    def is_negative(self) -> bool:
+        """Whether it is written after a minus sign, as c(-a - b) is."""
+        powers = (factor.args if factor.is_Pow else (factor, sp.S.One) for factor in self.factors)
+        turns = sum(all_negative(base, exponent) and bool(exponent % 2) for base, exponent in powers)
+        return bool(self.number < 0) != bool(turns % 2)
+
     def negated(self) -> Term:
         return Term(-self.number, self.factors)
 
@@ -38,6 +45,11 @@ def terms_of(expression: sp.Expr) -> list[Term]:
     return [term for part in expression.args for term in terms_of(part)]
 
 
+def all_negative(base: sp.Expr, exponent: sp.Expr) -> bool:
+    """Whether the factor reads better with its minus sign taken out."""
+    return bool(base.is_Add and exponent.is_Integer and all(term.number < 0 for term in terms_of(base)))
+
+
 def is_radical(expression: sp.Basic) -> bool:
     return bool(expression.is_Pow and expression.exp.is_Rational and expression.exp.q == 2)
 
@@ -56,7 +68,7 @@ class Order:
         terms = sorted(terms, key=self._term_key)
         if len(terms) == 2 and terms[0].factors and self._is_state(terms[1]):
             terms.sort(key=lambda term: not self._states_in(term))  # u + d
-        first = next((place for place, term in enumerate(terms) if term.number > 0), 0)
+        first = next((place for place, term in enumerate(terms) if not term.is_negative), 0)
         return [terms[first], *terms[:first], *terms[first + 1 :]]
 
     def factors(self, factors: Sequence[sp.Expr]) -> list[sp.Expr]:
@@ -71,7 +83,7 @@ class Order:
         return sorted(place for place, _, _ in symbols if place >= 0)
 
     def _term_key(self, term: Term) -> tuple[Any, ...]:
-        negative = bool(term.number < 0)
+        negative = term.is_negative
         square = len(term.factors) == 1 and term.factors[0].is_Pow and term.factors[0].base.is_Add
         spellings = [self._spelling(factor) for factor in self.factors(term.factors)]
         return (

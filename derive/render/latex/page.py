@@ -6,7 +6,6 @@ tuple is joined by equals signs, less any member that is None or repeats another
 
 from __future__ import annotations
 
-import re
 from collections import ChainMap, Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,12 +13,14 @@ from typing import Any
 
 import sympy as sp
 
+from derive.algebra.compact import put
 from derive.algebra.relations import joined
 from derive.analysis.records import Analysis
 from derive.render.latex import boxes
 from derive.render.latex.boxes import LINE, WIDEST_PIECE, Box, literal, row
 from derive.render.latex.markup import Cell, Line, Markdown, TeX
 from derive.render.latex.notation import Notation, named_thresholds
+from derive.render.latex.ordering import is_radical
 from derive.render.latex.printer import RELATIONS, Printer, decimal, radicals_in
 from derive.render.latex.symbols import Glyph
 from derive.render.latex.text import ascii_key
@@ -28,7 +29,10 @@ Formula = Any
 Bookmark = tuple[int, frozenset[Glyph]]
 WIDEST_INLINE = 12.5
 LONG_RADICAL = 5.5
+LONG_LOGARITHM = 5.0
 LONGEST_PRINTED = 12 * LINE
+LONGEST_WHOLE = 2 * LINE  # a longer formula has its repeated parts named
+WIDEST_CELL = 15.0
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,8 @@ class Page:
         self._radicals: dict[sp.Expr, Glyph] = {}
         self._stand_ins: dict[Glyph, sp.Symbol] = {}
         self._quantities: dict[tuple[sp.Expr, sp.Expr], Glyph] = {}  # by the two sides of a comparison
+        self._parts: dict[sp.Expr, Glyph] = {}  # repeated sums and logarithms
+        self._condensed: dict[sp.Basic, tuple[sp.Basic, list[Definition]]] = {}
         self._printers: dict[tuple[str, bool], Printer] = {}
         self._defined: dict[Glyph, Definition] = {}
         self._pending: list[Definition] = []
@@ -60,9 +66,10 @@ class Page:
             for name, parameter, value, _ in named_thresholds(analysis)
         }
         states = (each.state for e in analysis.equilibria for each in (e, e.original) if each)
-        self._recurring = {
-            base for state in states for value in state.values() for base in radicals_in(value)
-        }
+        values = [value for state in states for value in state.values()]
+        self._recurring = {base for value in values for base in radicals_in(value)}
+        self._logarithms = {each for value in values for each in value.atoms(sp.log)}
+        self._tabled = {part.args for each in analysis.regimes for part in each.condition.atoms(sp.Rel)}
         self._uses: list[Glyph | str] = []  # abbreviations, and the names of equilibria
 
     def bookmark(self) -> Bookmark:
@@ -108,28 +115,16 @@ class Page:
     def values(self, values: dict[sp.Symbol, sp.Expr]) -> list[str]:
         return [self.math(_assignment(symbol, value)) for symbol, value in values.items()]
 
-    def sentence(self, words: str) -> str:
-        """One of the analysis's own remarks, with the labels of the equilibria that it names."""
-        names = [re.escape(each.name) for each in self.analysis.equilibria]
-        parts = re.split(rf"(?<![\w\"])(?<!the )({'|'.join(names)})(?![\w\"])", words) if names else [words]
-        spaced = (
-            f"${self.point(part)}$"
-            if place % 2
-            else " " * part.startswith(" ") + self.markup.text(part) + " " * part.endswith(" ")
-            for place, part in enumerate(parts)
-        )
-        return "".join(spaced)
-
     def say(self, *formulas: Formula, end: str = "", style: str = "starred", key: str = "") -> str:
         """In the line if that reads well, and otherwise displayed. A key numbers and labels it."""
         short = self._shortened(formulas, 0.8 * LINE)
         flat = [self.box(each, style, flat=True) for each in short]
         simple = all(box.width <= WIDEST_INLINE and box.tex.count("/") < 2 and not box.tall for box in flat)
         simple = simple and all(
-            new is old or isinstance(new, sp.Basic) for new, old in zip(short, formulas, strict=True)
+            new == old or isinstance(new, sp.Basic) for new, old in zip(short, formulas, strict=True)
         )
         if simple and sum(box.width for box in flat) <= 1.5 * WIDEST_INLINE and not (key or self._pending):
-            return listed(f"${box.tex}$" for box in flat) + end
+            return listed(f"${self._tied(box)}$" for box in flat) + end
         return self._displayed(short, end, style, key)
 
     def show(self, *formulas: Formula, end: str = "", style: str = "starred", key: str = "") -> str:
@@ -147,7 +142,7 @@ class Page:
         return self.notation.thresholds[name].tex()
 
     def cell(
-        self, formula: Formula, room: float = 15.0, style: str = "starred", built_up: bool = False
+        self, formula: Formula, room: float = WIDEST_CELL, style: str = "starred", built_up: bool = False
     ) -> Cell:
         """A formula for a table, its long comparisons abbreviated. `table` then says what they are."""
         [short] = self._shortened([formula], room, always=True)
@@ -181,6 +176,12 @@ class Page:
     def width(self, formula: Formula) -> float:
         return self.box(formula).width
 
+    def _tied(self, box: Box) -> str:
+        """So that no line starts with the 0 that ends a comparison."""
+        if self.markup.breaks and box.width > 6 and box.tex.endswith(("< 0", "> 0", "= 0")):
+            return rf"{box.tex[:-1]}\penalty10000 0"
+        return box.tex
+
     def _line(self, formula: Formula, style: str, flat: bool = False) -> Line:
         if isinstance(formula, Line):
             return formula
@@ -211,9 +212,10 @@ class Page:
         return _punctuated(lines, end)
 
     def _definition(self, definition: Definition) -> Line:
-        self._name_radicals([definition.value])
+        value = definition.value if definition.is_radical else self._with_parts_named(definition.value)
+        self._name_radicals([value])
         if not definition.is_radical:
-            return _printable(self._line((definition.name, definition.value), "starred"))
+            return _printable(self._line((definition.name, value), "starred"))
         inside = self.box(definition.value)
         root = Box(rf"\sqrt{{{inside.tex}}}", inside.width + 1, inside.tall)
         if inside.width > LINE - 5:
@@ -222,6 +224,7 @@ class Page:
 
     def _shortened(self, formulas: Sequence[Formula], room: float, always: bool = False) -> list[Formula]:
         short = [self._abbreviated(each, room, alone=not always and len(formulas) == 1) for each in formulas]
+        short = [self._with_parts_named(each) for each in short]
         self._name_radicals(short)
         return short
 
@@ -240,7 +243,10 @@ class Page:
                 return [left, operator, (definition.name, right)]
             return formula.func(left, self._use(definition), evaluate=False)
         # A sign that depends on a root turns up again in the types, the folds and the trends.
-        on_root = right == 0 and not left.free_symbols.isdisjoint(self.notation.states)
+        recurs = right == 0 and (self.analysis.bifurcations or self.analysis.trends)
+        on_root = recurs and not left.free_symbols.isdisjoint(self.notation.states)
+        if right == 0 and sides in self._tabled:  # the table of regimes would name it anyway
+            room = min(room, WIDEST_CELL)
         if sides not in self._quantities:
             if self.box(formula, flat=room < LINE / 1.5).width <= (WIDEST_INLINE if on_root else room):
                 return formula
@@ -253,9 +259,52 @@ class Page:
             return name, [value, operator, bound]
         return formula.func(self._use(Definition(name, value)), bound, evaluate=False)
 
+    def _with_parts_named(self, formula: Formula) -> Formula:
+        if type(formula) in (list, tuple):
+            return type(formula)(map(self._with_parts_named, formula))
+        if isinstance(formula, (sp.And, sp.Or)):
+            parts = sorted(formula.args, key=lambda part: self.box(part).tex)
+            return joined(type(formula), self._with_parts_named(parts))
+        if isinstance(formula, sp.MatrixBase):
+            return sp.ImmutableMatrix(self._with_parts_named(formula.tolist()))
+        if isinstance(formula, sp.Tuple):
+            return sp.Tuple(*self._with_parts_named(formula.args))
+        if not isinstance(formula, (sp.Expr, sp.Rel)):
+            return formula
+        if formula not in self._condensed:
+            short, named = formula, list[Definition]()
+            while (part := self._next_part(short)) is not None:
+                if part not in self._parts:
+                    self._parts[part] = self._next("part", 1) if part.is_Add else self._next("logarithm")
+                named.append(Definition(self._parts[part], part))
+                short = put(short, {part: self.symbol(self._parts[part])})
+            self._condensed[formula] = short, named
+        short, named = self._condensed[formula]
+        for definition in named:
+            self._use(definition)
+        return short
+
+    def _next_part(self, formula: sp.Basic) -> sp.Expr | None:
+        """An equilibrium's long logarithm, or else in a long formula the sum whose naming would save most."""
+        parts = [each for each in _outside_radicals(formula) if each.is_Add or each in self._logarithms]
+        parts = [each for each in parts if each.free_symbols.isdisjoint(self.notation.states)]
+        for each in sorted(self._logarithms.intersection(parts), key=lambda each: self.box(each).tex):
+            if self.box(each, flat=True).width > LONG_LOGARITHM and each != formula:
+                return each
+        sums = Counter(each for each in parts if each.is_Add and self.width(formula) > LONGEST_WHOLE)
+        savings = [
+            ((times - 1) * self.width(each) - 1.5 * times, self.box(each).tex, each)
+            for each, times in sums.items()
+            if times > 1 and self.width(each) > LONG_RADICAL
+        ]
+        best = max(savings, key=lambda option: option[:2], default=None)
+        return best[2] if best and best[0] > LINE / 3 else None
+
     def _introduce(self, definition: Definition) -> bool:
         """Whether the name is new."""
-        return self._defined.setdefault(definition.name, definition) is definition
+        is_new = definition.name not in self._defined
+        self._defined.setdefault(definition.name, definition)
+        return is_new
 
     def _use(self, definition: Definition) -> sp.Symbol:
         self._uses.append(definition.name)
@@ -302,6 +351,12 @@ def _expressions(formula: Formula) -> Iterator[sp.Basic]:
     elif isinstance(formula, (list, tuple)) and not isinstance(formula, Box):
         for part in (each for place, each in enumerate(formula) if each not in formula[:place]):
             yield from _expressions(part)
+
+
+def _outside_radicals(expression: sp.Basic) -> Iterator[sp.Basic]:
+    yield expression
+    for part in () if is_radical(expression) else expression.args:
+        yield from _outside_radicals(part)
 
 
 def _difference(left: sp.Expr, right: sp.Expr) -> sp.Expr:

@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from derive.render.latex import boxes
 from derive.render.latex.boxes import WIDEST_PIECE, WIDEST_UNBROKEN, Box, bracketed, joined, literal, row
-from derive.render.latex.ordering import Order, Term, base_of, is_radical, term_of, terms_of
+from derive.render.latex.ordering import Order, Term, all_negative, base_of, is_radical, term_of, terms_of
 from derive.render.latex.symbols import Glyph, glyph
 
 RELATIONS = {"==": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
@@ -170,14 +170,13 @@ class Printer:
 
     def _term(self, term: Term, flat: bool, last: Box | None = None) -> tuple[bool, Box]:
         """Whether it is negative, and its size. `last` is a further factor, kept outside any fraction."""
-        negative, (above, below) = bool(term.number < 0), _number(abs(term.number))
+        negative, (above, below) = term.is_negative, _number(abs(term.number))
         top: list[tuple[sp.Expr, sp.Expr]] = []
         bottom: list[tuple[sp.Expr, sp.Expr]] = []
         for factor in self.order.factors(term.factors):
             base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
             under = bool(exponent.is_Number and exponent < 0)
             (bottom if under else top).append((base, -exponent if under else exponent))
-            negative ^= _all_negative(base, exponent) and bool(exponent % 2)
         if not bottom and not below:
             return negative, self._product([*above, *self._factors(top, flat), *[last] * bool(last)])
         divisor = self._part(below, bottom, True)
@@ -221,7 +220,7 @@ class Printer:
         return row(*parts) if parts else literal("1")
 
     def _base(self, base: sp.Expr, exponent: sp.Expr, flat: bool) -> Box:
-        if _all_negative(base, exponent):
+        if all_negative(base, exponent):
             return self._sum([term.negated() for term in terms_of(base)], flat)
         return self._expression(base, flat)
 
@@ -264,11 +263,6 @@ def _number(number: sp.Expr) -> tuple[list[Box], list[Box]]:
 def _digits(number: float) -> str:
     digits, _, power = f"{number:.6g}".partition("e")
     return rf"{digits} \times 10^{{{int(power)}}}" if power else digits
-
-
-def _all_negative(base: sp.Expr, exponent: sp.Expr) -> bool:
-    """Whether the factor reads better with its minus sign taken out."""
-    return bool(base.is_Add and exponent.is_Integer and all(term.number < 0 for term in terms_of(base)))
 
 
 def _are_bounds(first: sp.Basic, second: sp.Basic) -> bool:

@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from math import prod
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from derive.algebra.relations import joined
 from derive.analysis.records import Block, Equilibrium, Test
 from derive.model.domains import Domain
 from derive.render.latex import boxes
@@ -91,6 +94,12 @@ class Spectrum:
         return groups
 
     @property
+    def is_conjunction(self) -> bool:
+        """Whether the stability condition only strings together those of the unsettled tests."""
+        conditions = [each.test.condition for each in self.unsettled]
+        return bool(joined(sp.And, conditions) == self.equilibrium.stable_if)
+
+    @property
     def characteristic(self) -> Box:
         if len(self.factors) == 1:
             return self.factors[0]
@@ -137,7 +146,8 @@ class Spectrum:
             if self.discrete and not self.decisive:
                 self.definitions += zip(letters, block.coefficients[1:], strict=True)
         for test in block.tests:
-            if self.decisive not in (None, test) and degree > 1:
+            is_moot = self.decisive not in (None, test)
+            if is_moot and (degree > 2 or (degree == 2 and self.discrete)):
                 continue
             role = "hurwitz" if test.kind == "hurwitz" else "transformed" if self.discrete else "coefficient"
             name = names.get(test.kind) or own(role, test.index).tex()
@@ -148,12 +158,15 @@ class Spectrum:
                 minor = a[1] * a[2] - a[0] * a[3]
                 meaning = minor if degree == 3 else a[3] * minor - a[1] ** 2 * a[4]
             forms = list(self._forms(test))
-            quantity = Quantity(name, test, self._reason(test, forms), bool(forms))
+            reason = None if is_moot and degree > 1 else self._reason(test, forms)
+            if meaning is not None and reason in (None, "prover"):
+                forms = [each for each in forms if self.page.width(each) <= LINE - 6]
+            quantity = Quantity(name, test, reason, bool(forms) or meaning is not None)
             if quantity.reason == "sight" and not forms[-1].is_Rational:
                 forms[-1] = [forms[-1], SIGNS[test.sign or 0], "0"]
             if forms or meaning is not None:
                 self.definitions.append((name, meaning, *forms))
-            self.quantities.append(quantity)
+            self.quantities += [quantity] * (not is_moot or degree == 1)
 
     def _add_multiplier(self, name: str, block: Block) -> None:
         [value] = block.eigenvalues
@@ -162,7 +175,10 @@ class Spectrum:
         for test in block.tests:
             if self.decisive in (None, test):
                 reason = "sight" if value.is_Rational else self._reason(test, list(self._forms(test)))
-                reason = "terms" if reason in ("factors", "sight") and not value.is_Rational else reason
+                is_seen = reason in ("sight", "factors", "positive", "negative", "signs")
+                if reason and isinstance(value, sp.exp) and self._sign(value.args[0]):
+                    is_seen = True
+                reason = "plain" if is_seen and not value.is_Rational else reason
                 end = 1 if test.kind == "at_one" else -1
                 self.quantities.append(Quantity(name, test, reason, True, end, -end))
 
@@ -181,29 +197,46 @@ class Spectrum:
             yield test.value
 
     def _reason(self, test: Test, forms: list[sp.Expr]) -> str | None:
-        if test.sign is None or not forms or test.reason in ("prover", "existence"):
-            return test.reason if forms or test.sign is None else "prover"
+        """One that a reader can check on what is printed, if there is one."""
+        if test.sign is None or not forms:
+            return None if test.sign is None else "prover"
+        for shown in forms:
+            if shown.is_Rational or self._sign(shown) == test.sign:
+                if not shown.has(sp.Add, AppliedUndef) and forms == [shown]:
+                    return "sight"
+                term = term_of(shown)
+                is_plain = term.number > 0 and all(self._sign(each) == 1 for each in term.factors)
+                if shown.is_Add:
+                    return "positive" if test.sign > 0 else "negative"
+                return "factors" if is_plain else "signs"
         shown = forms[0] if test.reason == "expression" else forms[-1]
-        plain = all(self._is_positive(factor) for factor in term_of(shown).factors)
-        if plain and not shown.has(sp.Add) and forms == [shown]:
-            return "sight"
-        if not shown.is_Add and self._is_positive(shown):
-            return "factors"
-        if all(self._is_positive(each) or self._is_positive(-each) for each in term_of(shown).factors):
-            return "terms"
-        return "expanded" if shown.is_rational_function() else "prover"
+        if test.reason in ("expression", "value"):
+            return "expanded" if shown.is_rational_function() else "prover"
+        return test.reason
 
-    def _is_positive(self, expression: sp.Expr) -> bool:
-        """Whether a reader sees that it is, knowing the signs of the symbols."""
+    def _sign(self, expression: sp.Expr) -> int:
+        """As a reader sees it from the signs of the symbols and the assumptions; 0 if it is not plain."""
+        system = self.equilibrium.system
+        if expression.is_number:
+            return 1 if expression.is_positive else -1 if expression.is_negative else 0
         if expression.is_Symbol:
-            domain = self.equilibrium.system.domains.get(expression)
-            is_state = expression in self.equilibrium.coordinates
-            return domain is Domain.POSITIVE or (is_state and domain is Domain.NONNEGATIVE)
-        if expression.is_Add or expression.is_Mul:
-            return all(map(self._is_positive, expression.args))
+            domain = system.domains.get(expression)
+            is_present = expression in self.equilibrium.coordinates and domain is Domain.NONNEGATIVE
+            return 1 if domain is Domain.POSITIVE or is_present else -1 if domain is Domain.NEGATIVE else 0
+        if expression.is_Add:
+            signs = set(map(self._sign, expression.args))
+            return signs.pop() if len(signs) == 1 else 0
+        if expression.is_Mul:
+            return prod(map(self._sign, expression.args))
         if expression.is_Pow:
-            return expression.exp == sp.S.Half or self._is_positive(expression.base)
-        return isinstance(expression, sp.exp) or bool(expression.is_number and expression > 0)
+            base, exponent = self._sign(expression.base), expression.exp
+            if exponent.is_Integer:
+                return base if exponent % 2 else abs(base)
+            return int(base == 1 or exponent == sp.S.Half)
+        for fact in (*system.assumptions, *sp.And.make_args(self.equilibrium.feasible)):
+            if isinstance(fact, (sp.Gt, sp.Lt)) and fact.args == (expression, 0):
+                return 1 if isinstance(fact, sp.Gt) else -1
+        return int(isinstance(expression, sp.exp))
 
 
 def _paired(eigenvalues: tuple[sp.Expr, ...]) -> list[Formula]:

@@ -10,8 +10,11 @@ from typing import Any
 import sympy as sp
 
 from derive.analysis.records import Analysis
+from derive.render.latex.linear import Linear
 from derive.render.latex.markup import PARAGRAPH, Markdown, TeX
 from derive.render.latex.page import Page, listed
+from derive.render.latex.remarks import Remarks
+from derive.render.latex.solving import Solving
 from derive.render.latex.spectrum import Spectrum
 from derive.render.latex.tables import Tables
 from derive.render.latex.text import ascii_key
@@ -45,17 +48,20 @@ class Step:
 
 
 def title_of(analysis: Analysis) -> str:
-    return getattr(analysis.model, "title", None) or analysis.name.replace("_", " ").capitalize()
+    return analysis.model.title or " ".join(w[:1].upper() + w[1:] for w in analysis.name.split("_")).strip()
 
 
 def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
     page = Page(analysis, markup)
-    views = Views(page)
+    views, linear = Views(page), Linear(page)
     context = {
         "analysis": analysis,
         "page": page,
         "table": Tables(views),
         "view": views,
+        "solving": Solving(page),
+        "linear": linear,
+        "remark": Remarks(page),
         "letter": {role: glyph.tex() for role, glyph in page.notation.letters.items()},
         "spectrum": partial(Spectrum, page),
         "listed": listed,
@@ -71,7 +77,7 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
         body = _tidy(render(f"latex/steps/{template}.tex.jinja", **context, **more))
         parts = tuple(
             written(f"{key}.{ascii_key(group[0].name)}", "equilibrium", group=group)
-            for group in (views.equally_stable() if key == "stability" else ())
+            for group in (linear.equally_stable() if key == "stability" else ())
         )
         points = [] if template in ("equilibria", "stability", "equilibrium") else page.mentioned(start)
         reminder = render(

@@ -9,6 +9,7 @@ import sympy as sp
 from derive.analysis.records import Equilibrium, Regime
 from derive.render.latex.boxes import LINE
 from derive.render.latex.markup import TABLE, Cell
+from derive.render.latex.page import WIDEST_CELL
 from derive.render.latex.printer import decimal
 from derive.render.latex.views import Views, grouped
 
@@ -19,9 +20,7 @@ class Tables:
     def __init__(self, views: Views) -> None:
         self.views, self.page, self.analysis = views, views.page, views.analysis
         self.cell, self.words = self.page.cell, self.page.words
-        self.meanings = {
-            str(key): text for key, text in getattr(self.analysis.model, "descriptions", {}).items()
-        }
+        self.meanings = {str(key): text for key, text in self.analysis.model.descriptions.items()}
 
     def glossary(self) -> str:
         declared = self.analysis.declared
@@ -33,10 +32,8 @@ class Tables:
         return self.page.table(["Symbol", "Meaning"], rows, "cl") if rows else ""
 
     def groups(self) -> str:
-        groups = self.analysis.scales.groups
-        if all(new == old for new, old in groups.items()):
-            return ""
-        if self.meanings.keys().isdisjoint(new.name for new, old in groups.items() if new != old):
+        groups = self.views.groups()
+        if self.meanings.keys().isdisjoint(new.name for new in groups):
             return "".join(
                 self.page.table(
                     ["Group", *map(self.cell, batch)],
@@ -52,8 +49,25 @@ class Tables:
         return self.page.table(["Group", "Definition", "Meaning"], rows, "ccl")
 
     def kinds(self, equilibrium: Equilibrium) -> str:
-        rows = [[self.words(kind), self.cell(each, room=19)] for kind, each in self.views.kinds(equilibrium)]
+        rows = [[self.words(kind), self.cell(each)] for kind, each in equilibrium.kinds.items()]
         return self.page.table(["Type", "Condition"], rows, "ll")
+
+    def invasions(self) -> str:
+        head = [
+            "At",
+            "Invader",
+            "Ratio",
+            *["In the original parameters"] * (not self.analysis.scales.is_identity),
+        ]
+        rows = [
+            [
+                self._points([each.equilibrium]),
+                self._symbols(self.views.declared(each.invaders)),
+                *(self.cell(ratio, built_up=True) for ratio in (each.ratio, each.original)),
+            ][: len(head)]
+            for each in self.analysis.invasions
+        ]
+        return self.page.table(head, rows, "c" * len(head))
 
     def regimes(self) -> tuple[str, bool]:
         """The table, and whether it had room for the examples."""
@@ -81,14 +95,20 @@ class Tables:
         return [self.cell(decimal(regime.example[p]) or regime.example[p]) for p in parameters]
 
     def original_regimes(self) -> str:
-        """Unless they are too long to tell a reader more than the scaled ones do."""
-        conditions = [each.original for each in self.analysis.regimes]
-        if len(conditions) < 2 or any(
-            each is None or self.page.width(each) > 1.5 * LINE for each in conditions
-        ):
+        """Unless they are the scaled ones again, or would need abbreviations that hide the parameters."""
+        regimes = self.analysis.regimes
+        conditions = [each.original for each in regimes if each.original is not None]
+        if len(conditions) < len(regimes) or all(each.original == each.condition for each in regimes):
+            return ""
+        parts = (part for each in conditions for part in each.atoms(sp.Rel))
+        if any(self.page.box(part, flat=True).width > WIDEST_CELL + 4 for part in parts):
             return ""
         rows = [
-            [self.words(str(number)), self.cell(each.original, room=19), self._points(each.stable)]
+            [
+                self.words(str(number)),
+                self.cell(each.original, room=WIDEST_CELL + 4),
+                self._points(each.stable),
+            ]
             for number, each in enumerate(self.analysis.regimes, 1)
         ]
         return self.page.table(["Regime", "Condition", "Stable"], rows, "cll")
@@ -117,8 +137,27 @@ class Tables:
             tables.append(self.page.table(["", "", *map(self.cell, batch)], rows, "c" * len(rows[0])))
         return "".join(tables)
 
+    def turns(self) -> str:
+        rows = [
+            [
+                self._points(list(dict.fromkeys(each.equilibrium for each in group))),
+                self.cell(group[0].state),
+                self._symbols(list(dict.fromkeys(each.parameter for each in group))),
+                self.cell(group[0].rises_if, room=LINE),
+            ]
+            for group in self.views.turning_trends()
+        ]
+        return self.page.table(["At", "Value", "Rises with", "If and only if"], rows, "cccl")
+
+    def _symbols(self, symbols: Sequence[sp.Symbol]) -> Cell:
+        cells = [self.cell(each, style="variables") for each in symbols]
+        return Cell(", ".join(cell.text for cell in cells), sum(cell.width + 0.6 for cell in cells))
+
     def _points(self, names: Sequence[str]) -> Cell:
         labels = [f"${self.page.point(name)}$" for name in names]
+        numbers = [self.page.notation.numbers[name] for name in names]
+        if len(names) > 3 and numbers == list(range(numbers[0], numbers[0] + len(names))):
+            return Cell(f"{labels[0]} to {labels[-1]}", 4.0)
         return Cell(", ".join(labels), 1.8 * len(labels)) if labels else self.words("none")
 
 

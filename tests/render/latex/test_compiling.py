@@ -15,15 +15,12 @@ from derive import catalogue
 from derive.render.latex import files, package_files
 from tests.support import analysed
 
-pytestmark = pytest.mark.skipif(not (shutil.which("pdflatex") or os.environ.get("CI")), reason="needs TeX")
+REQUIRED = os.environ.get("CI") == "1"
+HAS_TEX = bool(shutil.which("pdflatex"))
+pytestmark = pytest.mark.skipif(not (HAS_TEX or REQUIRED), reason="needs TeX")
 # Beamer itself needs pgf, which Debian packages apart.
-needs_beamer = pytest.mark.skipif(
-    not os.environ.get("CI")
-    and not (
-        shutil.which("kpsewhich") and subprocess.run(["kpsewhich", "pgf.sty"], capture_output=True).stdout
-    ),
-    reason="needs pgf",
-)
+HAS_PGF = HAS_TEX and bool(subprocess.run(["kpsewhich", "pgf.sty"], capture_output=True).stdout)
+needs_beamer = pytest.mark.skipif(not (HAS_PGF or REQUIRED), reason="needs pgf")
 DOCS = Path(__file__).parents[3] / "docs"
 
 
@@ -111,7 +108,8 @@ def test_labels_resolve_with_two_models_and_a_repeated_step(project):
 
 def test_a_formula_may_be_the_first_use_of_its_model_anywhere(project):
     body = r"""\tableofcontents\section{Past \derived{may}{interior.exists_if}}
-        \begin{align} b &> \derived{holling_tanner}{b_hopf} \\ J &= \derived{competition}{jacobian} \end{align}
+        \begin{align} b &> \derived{holling_tanner}{b_hopf} \\
+        J &= \derived{competition}{jacobian} \end{align}
         \begin{tabular}{ll} a & \derived{lotka_volterra}{interior.jacobian} \end{tabular}"""
     assert_clean(pdflatex(notes(project, body), passes=2))
 

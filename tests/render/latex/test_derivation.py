@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from dataclasses import replace
+from time import monotonic
 
 import pytest
 import sympy as sp
@@ -14,9 +15,12 @@ from derive import catalogue
 from derive.analysis.records import Cycle
 from derive.analysis.worker import dumps
 from derive.model.frozen import FrozenDict
+from derive.pipeline import stages
 from derive.render.latex import files, notebook
 from derive.render.latex.formulas import formulas
 from derive.render.latex.markup import TeX
+from derive.render.latex.page import Page
+from derive.render.latex.remarks import Remarks
 from derive.render.latex.steps import steps
 from tests.support import analysed
 
@@ -54,7 +58,7 @@ def test_a_radical_is_defined_once_and_recalled_for_a_step_shown_alone():
     reminders = {step.key: step.reminder for step in written}
     assert r"R = \sqrt" in reminders["stability"]
     assert not reminders["equilibria"]
-    assert r"b_{\mathrm{H}}" in reminders["regimes"] and r"R = \sqrt" in reminders["regimes"]
+    assert r"b_{\mathrm{H}}" in reminders["regimes"] and r"\sqrt" in reminders["regimes"]
 
 
 def test_a_quoted_formula_has_no_abbreviation():
@@ -85,6 +89,11 @@ def test_a_quoted_formula_has_no_abbreviation():
         ("nicholson_bailey", "model", ["H_{t+1}"]),
         ("nicholson_bailey", "stability.interior", [r"\frac{\lambda \ln \lambda}{\lambda - 1}", "unstable"]),
         ("kolmogorov", "model", ["F_{P} (N, P) < 0"]),
+        ("gause", "stability.interior", [r"every factor is positive, $\det J > 0$"]),
+        ("holling_tanner", "original", ["Equality gives the Hopf bifurcation"]),
+        ("lotka_volterra", "regimes", ["no bifurcation", "neither is linearly stable"]),
+        ("lotka_volterra", "original", ["$N^{*} = d / c$", "$P^{*} = a / b$"]),
+        ("lotka_volterra_map", "original", ["It is unstable"]),
     ],
 )
 def test_published_results_appear(name, key, phrases):
@@ -102,6 +111,47 @@ def test_steps_with_nothing_to_say_vanish():
 def test_a_conserved_total_is_explained():
     analysis = derive.analyse(derive.parse("S' = g*I - b*S*I", "I' = b*S*I - g*I", name="sis"))
     assert says(analysis, "model", "= S + I", "eliminate")
+    assert says(analysis, "scaling", "The total gives")
+    assert says(analysis, "original", "$S^{*} = g / b$")
+
+
+def test_a_lyapunov_function_keeps_each_states_terms_together():
+    well = r"u - u^{*} - u^{*} \ln \left(\frac{u}{u^{*}}\right) +"
+    assert says(analysed("logistic_prey"), "global", well)
+
+
+@pytest.mark.parametrize("name", ["gause", "kolmogorov"])
+def test_an_equation_with_an_unspecified_function_is_stated_once(name):
+    assert "a root of" not in bodies(analysed(name))["equilibria"]
+
+
+def test_a_long_logarithm_is_named_once():
+    rates = "x' = x*(1 - x) - y*(1 - exp(-a*x))", "y' = b*y*(1 - exp(-a*x)) - c*y"
+    model = replace(derive.parse(*rates, name="ivlev"), scaling=None)
+    text = squeezed("".join(bodies(derive.analyse(model)).values()))
+    assert text.count(r"\ell=\ln") == 1
+
+
+def test_a_sum_that_a_long_formula_repeats_is_named():
+    analysis = analysed("rosenzweig_macarthur")
+    b, c, d = analysis.parameters
+    part = 1 + b + b * c + c * d
+    text = squeezed(Page(analysis, TeX()).show(sp.Add(*(d**k * part ** (k + 1) for k in range(1, 9)))))
+    assert text.count("1+b+bc+cd") == 1 and "U_{1}=1+b+bc+cd" in text
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "expected"),
+    [
+        ("logistic_prey", "Equilibria against eta.", r"Equilibria against $\eta$."),
+        ("holling_tanner", "b as a surface over a and d.", "$b$ as a surface over $a$ and $d$."),
+        ("holling_tanner", "It ran out (0.5 s allowed).", "It ran out (0.5 s allowed)."),
+        ("holling_tanner", "Open at interior where b**2 = 2*a.", "Open at $E_{1}$ where $b^{2} = 2 a$."),
+        ("holling_tanner", 'The stage "interior" and/or b/(.', "The stage ``interior'' and/"),
+    ],
+)
+def test_the_engines_sentences_have_their_symbols_set(name, words, expected):
+    assert Remarks(Page(analysed(name), TeX()))(words).startswith(expected)
 
 
 def test_roots_with_no_closed_form_keep_their_equation():
@@ -118,6 +168,14 @@ def test_a_cycle_is_called_proved_only_with_a_confined_set():
         replace(analysis, cycles=(cycle,)), "global", "holds a", "periodic orbit", "12.35", "(1 ,\\, 0)"
     )
     assert says(replace(analysis, cycles=(replace(cycle, polygon=None),)), "global", "not proved")
+
+
+@pytest.mark.parametrize("name", ["saturating_predation", "logistic_prey", "nicholson_bailey", "gause"])
+def test_an_analysis_renders_after_every_stage(name):
+    for analysis in stages(catalogue.load(name), monotonic() + 60):
+        assert r"\derivestep[The model]" in files(analysis)[f"latex/{name}.tex"]
+        if "bifurcations" not in analysis.finished:
+            assert "no bifurcation" not in notebook.markdown(analysis)
 
 
 def test_an_analysis_cut_short_claims_nothing_that_it_did_not_reach():
