@@ -14,6 +14,11 @@ from derive.algebra.compact import product
 
 RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
 SUPERSCRIPTS = dict(zip(range(2, 10), "²³⁴⁵⁶⁷⁸⁹", strict=True))
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi chi psi omega "
+    "Gamma Delta Theta Lambda Xi Sigma Phi Psi Omega"
+)
+GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθκλμνξρστφχψωΓΔΘΛΞΣΦΨΩ", strict=True))
 TIMES = "\N{NO-BREAK SPACE}"  # so that a line is not wrapped inside a product
 
 
@@ -21,10 +26,6 @@ def listed(words: Iterable[object], last: str = "and") -> str:
     """As in "a, b and c"."""
     *others, final = map(str, words)
     return f"{', '.join(others)} {last} {final}" if others else final
-
-
-def assignments(values: Mapping[sp.Symbol, sp.Expr], digits: int = 4) -> str:
-    return ", ".join(f"{symbol} = {float(value):.{digits}g}" for symbol, value in values.items())
 
 
 class PlainPrinter(StrPrinter):  # type: ignore[misc]

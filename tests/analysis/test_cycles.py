@@ -1,15 +1,20 @@
 """Cycles: periods and ranges against print, and confined polygons checked without the engine."""
 
+import random
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import sympy as sp
 from flint import fmpq
+from matplotlib.path import Path
 from scipy.integrate import solve_ivp
 
 import derive
 from derive import ModelError
-from derive.analysis.orbits import cycle
+from derive.analysis.orbits import field, find_cycles
 from derive.analysis.orbits.confinement import RationalField
+from derive.analysis.study import Study
 from tests.support import analysed
 
 x, y = sp.symbols("x y", real=True)
@@ -35,8 +40,6 @@ def assert_confines(analysis, found):
         inward = sp.together(((x1 - x0) * g - (y1 - y0) * f).xreplace(line))
         assert inward.subs(t, 0) > 0
         assert all(sp.Poly(part, t).count_roots(0, 1) == 0 for part in sp.fraction(inward))
-    from matplotlib.path import Path
-
     outline = Path(np.array([*found.polygon, found.polygon[0]], float))
     roots = [[complex(each) for each in root] for root in sp.solve([f, g], states, set=True)[1]]
     [inside] = [
@@ -49,7 +52,7 @@ def assert_confines(analysis, found):
 
 def test_holling_tanner_cycle():
     analysis = analysed("holling_tanner")
-    found = cycle(analysis, a=1, b=0.05, d=0.2)
+    found = analysis.cycle(a=1, b=0.05, d=0.2)
     assert found.around == "interior"
     assert found.period == pytest.approx(36.9322003, abs=1e-7)
     assert found.ranges[analysis.states[0]] == pytest.approx((0.2975928, 0.4269537), abs=1e-7)
@@ -57,14 +60,14 @@ def test_holling_tanner_cycle():
 
 
 def test_original_parameters_give_the_same_cycle():
-    found = cycle(analysed("holling_tanner"), r=2, K=10, k=2, D=2, s=0.1, h=1)
+    found = analysed("holling_tanner").cycle(r=2, K=10, k=2, D=2, s=0.1, h=1)
     assert found.period == pytest.approx(36.9322003, abs=1e-7)
 
 
 @pytest.mark.parametrize("start", [None, (2.8, 2.7), (9, 6)], ids=["default", "inside", "outside"])
 def test_may_cycle(start):
     analysis = analysed("may")
-    found = cycle(analysis, start, **may_values())
+    found = analysis.cycle(start, **may_values())
     assert found.period == pytest.approx(23.3640992, abs=1e-7)
     expected = [(0.7971197, 6.6967760), (1.3036649, 3.8611015)]
     assert np.allclose([found.ranges[state] for state in analysis.states], expected, rtol=0, atol=1e-7)
@@ -74,16 +77,16 @@ def test_may_cycle(start):
 def test_lotka_volterra_orbit_is_closed_but_not_confined():
     analysis = analysed("lotka_volterra")
     values = {analysis.parameters[0].name: 1}
-    found = cycle(analysis, (1.25, 0.66), **values)
+    found = analysis.cycle((1.25, 0.66), **values)
     assert found.period == pytest.approx(6.3908408, abs=1e-7)
     assert found.polygon is None
-    assert cycle(analysis, **values) is None
+    assert analysis.cycle(**values) is None
     assert analysis.cycles == ()
 
 
 def test_polygon_keeps_clear_of_saddles_on_the_axes():
     analysis = analysed("rosenzweig_macarthur")
-    found = cycle(analysis, b=3, c=1, d=sp.Rational(1, 3))
+    found = analysis.cycle(b=3, c=1, d=sp.Rational(1, 3))
     assert all(value > 0 for vertex in found.polygon for value in vertex)
     assert_confines(analysis, found)
 
@@ -98,11 +101,34 @@ def test_recorded_cycle_closes(name):
     assert found.period == float(f"{found.period:.6g}")
 
 
+@pytest.mark.parametrize("name", ["holling_tanner", "may", "rosenzweig_macarthur"])
+def test_the_record_does_not_depend_on_rounding_errors(name, monkeypatch):
+    """Another machine is played by rates that are wrong in their last bits."""
+    analysis, compiled, draw = analysed(name), field.compiled, random.Random(1)
+
+    def noisy(symbols, expressions):
+        function = compiled(symbols, expressions)
+        return lambda *point: function(*(each * (1 + draw.uniform(-1e-15, 1e-15)) for each in point))
+
+    monkeypatch.setattr(field, "compiled", noisy)
+    study = Study(replace(analysis, cycles=()))
+    find_cycles(study)
+    assert study.analysis.cycles == analysis.cycles != ()
+
+
+def test_an_orbit_is_named_after_an_equilibrium_inside_it():
+    """The start is nearer to the centre at 0, but beyond the saddle at 1, in the well of the centre at 4."""
+    analysis = derive.analyse(derive.Flow({x: y, y: -x * (x - 1) * (x - 4)}, name="wells", scaling=None))
+    found = analysis.cycle((1.5, 0))
+    assert analysis[found.around].state[x] == 4
+    assert found.ranges[x][0] == pytest.approx(1.5)
+
+
 @pytest.mark.parametrize("sense", [1, -1])
 def test_either_sense_of_rotation_with_states_of_either_sign(sense):
     model = derive.Flow({x: x * RADIAL - sense * y, y: y * RADIAL + sense * x}, name="circle", scaling=None)
     analysis = derive.analyse(model)
-    found = cycle(analysis)
+    found = analysis.cycle()
     assert found.period == pytest.approx(2 * np.pi, rel=1e-8)
     assert found.ranges[y] == pytest.approx((-1, 1), rel=1e-8)
     assert_confines(analysis, found)
@@ -120,7 +146,7 @@ def test_a_cycle_with_exponentials_is_only_observed():
 
 @pytest.mark.parametrize("start", [None, (0.9, 0.1)])
 def test_no_cycle_at_the_stable_node_printed_as_unstable(start):
-    assert cycle(analysed("holling_tanner"), start, a=1, b=5, d=0.2) is None
+    assert analysed("holling_tanner").cycle(start, a=1, b=5, d=0.2) is None
 
 
 def test_the_exact_check_accepts_a_confined_square():
@@ -172,10 +198,10 @@ def test_the_exact_check_refuses_a_sink_and_a_double_loop():
 )
 def test_bad_input(arguments, message):
     with pytest.raises(ModelError, match=message):
-        cycle(analysed("holling_tanner"), **arguments)
+        analysed("holling_tanner").cycle(**arguments)
 
 
 @pytest.mark.parametrize(("name", "message"), [("nicholson_bailey", "two states"), ("gause", "unspecified")])
 def test_models_with_no_orbits_to_follow(name, message):
     with pytest.raises(ModelError, match=message):
-        cycle(analysed(name))
+        analysed(name).cycle()

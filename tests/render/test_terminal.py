@@ -70,7 +70,11 @@ def test_holling_tanner_reads_like_the_book():
     text = words(analysed("holling_tanner"))
     assert text.count("√(4 d + (a + d - 1)²)") + text.count("√((a + d - 1)² + 4 d)") == 1
     for phrase in (
-        "u' = u (1 - u) - a u v/(u + d)",
+        "v' = b v (1 - v/u)",
+        "u = N/K, v = h P/K, τ = r t",
+        "v = (1 - u) (u + d)/a",
+        "as a → ∞, d_m → 1",
+        "period 36.9322",
         "a = k/(h r)",
         "a saddle",
         "stable iff b > (a - R) (1 + a + d - R)/(2 a)",
@@ -87,11 +91,16 @@ def test_holling_tanner_reads_like_the_book():
     ("name", "phrase"),
     [
         ("lotka_volterra", "is constant on orbits"),
-        ("logistic_prey", "has a peak at a = 2 d/(k K)"),
+        ("logistic_prey", "has a peak at a = 2 d/(K k)"),
         ("logistic_prey", "interior attracts all positive orbits"),
-        ("rosenzweig_macarthur", "b/(c (1 + d)) > 1"),
-        ("nicholson_bailey", "never stable"),
+        ("rosenzweig_macarthur", "invades P_only iff b/(c (1 + d))"),
+        ("nicholson_bailey", "never asymptotically stable"),
         ("competition", "Families"),
+        ("competition", "α < 1 and β < 1: interior stable"),
+        ("saturating_predation", "α_fold = (1 + κ)²/(4 κ) if κ < 1"),
+        ("rosenzweig_macarthur", "det = c (b - c (1 + d))/b"),
+        ("lotka_volterra_map", "Warnings"),
+        ("gause", "d = e p(N)"),
     ],
 )
 def test_every_kind_of_record_appears(name, phrase):
@@ -111,7 +120,7 @@ def test_a_planar_model_fits_a_screen(name):
     analysis = analysed(name)
     lines = shown(analysis).splitlines()
     assert max(map(len, lines)) <= 110
-    assert len(lines) <= 50 or len(analysis.states) > 2
+    assert len(lines) <= 45 or len(analysis.states) > 2
 
 
 def test_text_is_never_markup_or_a_control_code():
@@ -123,6 +132,22 @@ def test_text_is_never_markup_or_a_control_code():
 
 def test_an_ascii_console():
     assert "always stable for a <= 1/2" in shown(analysed("holling_tanner"), encoding="ascii")
+    assert "(1 + kappa)^2/(4 kappa)" in shown(analysed("saturating_predation"), encoding="ascii")
+
+
+@pytest.mark.parametrize("width", [40, 72])
+def test_a_narrow_console_loses_nothing(width):
+    analysis = analysed("rosenzweig_macarthur")
+    narrow = shown(analysis, width)
+    assert max(map(len, narrow.splitlines())) <= width
+    assert "".join(narrow.split()) == "".join(shown(analysis).split())
+
+
+def test_different_symbols_never_look_alike():
+    x, alpha, letter, tau = sp.symbols("x alpha α tau", positive=True)
+    text = words(derive.analyse(derive.Flow({x: (alpha - letter * x) / tau}, name="spelling")))
+    assert "x' = (alpha - α x)/τ" in text
+    assert "τ = " not in text  # scaled time takes another letter
 
 
 def test_an_analysis_cut_short_claims_nothing():

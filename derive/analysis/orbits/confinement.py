@@ -41,7 +41,11 @@ class RationalField:
         return _sign_along(across, line) * _sign_along(self.p_below * self.q_below, line) > 0
 
     def confines(self, polygon: Sequence[Point], centre: Sequence[float]) -> bool:
-        """Whether Poincaré-Bendixson applies to this anticlockwise polygon, with its repeller near `centre`."""
+        """Whether Poincaré-Bendixson gives a cycle in this anticlockwise polygon, around `centre`.
+
+        The flow enters on every edge, so an equilibrium lies inside. If the flow has no pole there and
+        a single box covers all equilibria, it is the only one. If it repels, no other orbit ends on it.
+        """
         if not (_is_simple(polygon) and all(self.enters(*edge) for edge in edges(polygon))):
             return False
         with ctx.workprec(BITS):
@@ -76,7 +80,8 @@ def _at(poly: Poly, point: Sequence[Any]) -> Any:
 
 def _real_roots(poly: fmpq_poly) -> list[arb]:
     """Isolating intervals. FLINT gives the real roots an imaginary part of exactly zero."""
-    return [root.real for root, _ in poly.complex_roots() if root.imag.contains(0)]
+    roots: Any = poly.complex_roots()
+    return [root.real for root, _ in roots if root.imag.contains(0)]
 
 
 def _sign_along(poly: Poly, line: Sequence[fmpq_poly]) -> int:
@@ -87,7 +92,7 @@ def _sign_along(poly: Poly, line: Sequence[fmpq_poly]) -> int:
     return 1 if along(0) > 0 else -1
 
 
-def _zeros_inside(p: Poly, q: Poly, polygon: Sequence[Point]) -> list[tuple[arb, arb]] | None:
+def _zeros_inside(p: Poly, q: Poly, polygon: Sequence[Point]) -> list[tuple[arb, ...]] | None:
     """Boxes that cover the common zeros in the polygon; None if these may fill a curve."""
     if not p.gcd(q).is_constant():
         return None
@@ -103,7 +108,7 @@ def _side(a: Point, b: Point, point: Sequence[Any]) -> Any:
     return (point[1] - a[1]) * (b[0] - a[0]) - (point[0] - a[0]) * (b[1] - a[1])
 
 
-def _is_outside(box: tuple[arb, arb], polygon: Sequence[Point]) -> bool:
+def _is_outside(box: tuple[arb, ...], polygon: Sequence[Point]) -> bool:
     """The box meets no edge, and the ray to the right of its middle crosses an even number."""
     middle, crossings = [each.mid().fmpq() for each in box], 0
     for a, b in edges(polygon):

@@ -19,7 +19,7 @@ from derive.algebra import effort
 from derive.algebra.sampling import Floats
 from derive.analysis.orbits.confinement import Point, RationalField, edges
 from derive.analysis.orbits.field import Field
-from derive.analysis.orbits.returns import Loop
+from derive.analysis.orbits.returns import Loop, surrounds
 
 LEANS = (0.8, 0.33, 0.16, 0.07)  # radians; a greater lean takes fewer steps but needs a stronger inward pull
 MARGINS = (0.2, 1, 5)  # how far outside the cycle a walk starts, in widths of the cycle
@@ -30,7 +30,9 @@ CLEAR = 1e-4  # radians: the least crossing angle, so that no choice hangs on ro
 
 
 def confined_polygon(field: Field, centre: Floats, loop: Loop) -> tuple[tuple[sp.Expr, sp.Expr], ...] | None:
-    """Anticlockwise vertices of a proved confined set, with no equilibrium in it but the repeller `centre`."""
+    """Anticlockwise vertices of a proved confined set whose only equilibrium is the repeller `centre`."""
+    if sum(map(loop.surrounds, field.equilibria.values())) > 1:
+        return None
     try:
         exact = RationalField(field.system.states, field.exact)
     except sp.polys.polyerrors.BasePolynomialError:
@@ -40,7 +42,8 @@ def confined_polygon(field: Field, centre: Floats, loop: Loop) -> tuple[tuple[sp
         for lean, margin in product(LEANS, MARGINS):
             walk = None if effort.exhausted() else search.walk(lean, margin)
             polygon = None if walk is None else search.joined(walk, exact)
-            if polygon and exact.confines(polygon, list(centre)):
+            corners = np.array([[float(x), float(y)] for x, y in polygon or ()])
+            if polygon and surrounds(corners, loop.start) and exact.confines(polygon, list(centre)):
                 return tuple((sp.Rational(str(x)), sp.Rational(str(y))) for x, y in polygon)
     return None
 
@@ -80,7 +83,7 @@ class Search:
         return np.where((y0 * y1 < 0) & ((x0 * y1 - x1 * y0) * up > 0), up * self.sense, 0)
 
     def walk(self, lean: float, margin: float) -> Floats | None:
-        """The points of one turn, each the farthest that keeps within the lean, if it ends inside its start."""
+        """One turn, in the longest steps that keep within the lean, if it ends inside its start."""
         right = self.start[0] + margin * self.width[0]
         points = [_rounded(np.array([right, self.start[1] + self.sense * self.width[1] / 100]), 4)]
         turns, lengths = (

@@ -32,6 +32,16 @@ class Loop:
     period: float
     low: Floats
     high: Floats
+    path: Floats  # the integrator's points, one a row
+
+    def surrounds(self, point: Floats) -> bool:
+        return surrounds(self.path, point)
+
+
+def surrounds(corners: Floats, point: Floats) -> bool:
+    """Whether a closed polygon winds about the point."""
+    offsets = (corners - point) @ (1, 1j)
+    return bool(abs(np.angle(np.roll(offsets, 1) * offsets.conj()).sum()) > np.pi)
 
 
 @dataclass
@@ -132,17 +142,20 @@ class Section:
     def _measured(self, distance: float) -> Loop:
         """A state is extreme where its rate changes sign."""
         start, rates = self.centre + (distance, 0), self.field.rates
-        extremes, before = [start], list(rates(*start))
+        extremes, path, before = [start], [start], list(rates(*start))
 
         def watch(solver: Any) -> None:
+            path.append(solver.y)
             for i, rate in enumerate(rates(*solver.y)):
                 if before[i] * rate <= 0:
                     extremes.append(_crossing(solver, lambda point, i=i: rates(*point)[i])[1])
                 before[i] = rate
 
         period = self._turn(start, FINE, watch)[0]
-        loop = Loop(start, period, np.min(extremes, axis=0), np.max(extremes, axis=0))
-        if not (self.field.is_inside(loop.low) and self.field.is_inside(loop.high)):
+        loop = Loop(start, period, np.min(extremes, axis=0), np.max(extremes, axis=0), np.array(path))
+        if not (
+            self.field.is_inside(loop.low) and self.field.is_inside(loop.high) and loop.surrounds(self.centre)
+        ):
             raise NoReturnError
         return loop
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from itertools import cycle
 from numbers import Real
 from typing import Any
 
@@ -16,6 +17,7 @@ from derive.model.errors import ModelError
 from derive.model.frozen import FrozenDict
 
 DIGITS = 30
+UNEVEN = [sp.Rational(k, 10) for k in (20, 7, 13, 4, 30, 9, 17)]  # equal values tend to lie on thresholds
 
 
 def holds(condition: Boolean, values: Mapping[sp.Symbol, sp.Expr]) -> bool | None:
@@ -47,7 +49,8 @@ def default_values(analysis: Analysis) -> Values | None:
         return None
     regimes = sorted(regimes_with_examples(analysis), key=_interest, reverse=True)
     ones = {p: sp.Integer(max(analysis.system.domains[p].value) or -1) for p in analysis.parameters}
-    examples = [*(regime.example for regime in regimes), ones]
+    uneven = {p: sign * size for (p, sign), size in zip(ones.items(), cycle(UNEVEN))}
+    examples = [*(regime.example for regime in regimes), uneven, ones]
     declared = _groups(analysis, _declared(analysis))
     points = (FrozenDict({p: declared.get(p, each[p]) for p in analysis.parameters}) for each in examples)
     return next((point for point in points if _fault(analysis.system, point) is None), None)
@@ -108,9 +111,10 @@ def _groups(analysis: Analysis, values: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.
 
 
 def _interest(regime: Regime) -> tuple[bool, int, int]:
-    """A regime with nothing stable among several equilibria oscillates; failing that, the fullest."""
-    interior = any(name.startswith("interior") for name in regime.existing)
-    return interior and not regime.stable, len(regime.stable), len(regime.existing)
+    """The simplest regime with an interior point but nothing stable; failing that, the fullest."""
+    if not regime.stable and any(name.startswith("interior") for name in regime.existing):
+        return True, 0, -len(regime.existing)
+    return False, len(regime.stable), len(regime.existing)
 
 
 def _fault(system: System, values: Mapping[sp.Symbol, sp.Expr]) -> str | None:

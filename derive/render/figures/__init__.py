@@ -33,6 +33,8 @@ def files(analysis: Analysis) -> dict[str, bytes]:
 def plot(analysis: Analysis, key: str | None, /, ax: Axes | None = None, **values: Any) -> Axes:
     """Draw one figure on `ax`, or on a new pyplot figure. `values` are scaled or original parameters."""
     figures = {figure.key: figure for figure in planned(analysis)}
+    if not figures:
+        chosen_values(analysis, {})  # which may know why
     key = next(iter(figures), "") if key is None else key
     if not isinstance(key, str) or key not in figures:
         known = ", ".join(figures) or "none"

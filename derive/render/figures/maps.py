@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-from textwrap import fill
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.ndimage import distance_transform_edt, gaussian_filter
+from scipy.ndimage import distance_transform_edt, gaussian_filter, label, maximum_position
 
 from derive.algebra.sampling import Floats
-from derive.render.figures import marks
+from derive.analysis.records import Regime
+from derive.render.figures import labels, marks
 from derive.render.figures.plan import Figure
 from derive.render.figures.scene import Scene
 from derive.render.figures.windows import window
 
 PIXELS, WIRES, SPACING = 320, 20, 16
+POINTER = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}  # to a thin regime
 TINTS = ("#ffffff", "#c9d8ec", "#f7e9d7", "#a9c7b0", "#ececec", "#d9b8a0", "#dcd6ee", "#b4b4b4")
 
 
 def regime_map(ax: Axes, scene: Scene, figure: Figure) -> None:
     x, y = window(scene, figure.point, figure.varied, PIXELS)
     grid = np.meshgrid(x, y)
+    ax.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     index, outcomes = scene.outcomes({**figure.point, **dict(zip(figure.varied, grid, strict=True))})
     for number, regime in enumerate(scene.analysis.regimes, 1):
         alike = [
@@ -38,22 +41,43 @@ def regime_map(ax: Axes, scene: Scene, figure: Figure) -> None:
         ax.contourf(x, y, smooth, [0.5, 2], colors=[tint])
         if smooth.min() < 0.5:
             ax.contour(x, y, smooth, [0.5], colors="black", linewidths=0.9)
-        depth = distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1]
-        row, column = np.unravel_index(np.argmax(depth), depth.shape)
-        marks.label(ax, str(number), x[column], y[row], (0, 0), ha="center", va="center", weight="bold")
-        stable = ", ".join(map(scene.name, regime.stable)) or "nothing"
+        _number(ax, str(number), inside, x, y)
         ax.fill(
             [],
             [],
             facecolor=tint,
             edgecolor="black",
             linewidth=0.5,
-            label=fill(f"{number}: {stable} stable", 44),
+            label=f"{number}: {_outcome(scene, regime)}",
         )
     _name_boundaries(ax, scene, figure, grid, index)
-    ax.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     ax.set(xlabel=scene.symbol(figure.varied[0]), ylabel=scene.symbol(figure.varied[1]))
     marks.legend(ax)
+
+
+def _number(ax: Axes, number: str, inside: Any, x: Floats, y: Floats) -> None:
+    """In every part of a regime that has room for it, or else with a pointer to the widest part."""
+    depth = distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1]
+    parts, count = label(inside)
+    middles = maximum_position(depth, parts, range(1, count + 1))
+    roomy = [middle for middle in middles if depth[middle] > PIXELS / 50]
+    for row, column in roomy:
+        labels.place(ax, number, (x[column], y[row]), labels.CENTRED, weight="bold")
+    if not roomy:
+        row, column = max(middles, key=depth.__getitem__)
+        labels.place(ax, number, (x[column], y[row]), gap=12, weight="bold", arrowprops=POINTER)
+
+
+def _outcome(scene: Scene, regime: Regime) -> str:
+    """What is stable, and what else exists if that alone tells the regime from another."""
+
+    def names(equilibria: Iterable[str]) -> str:
+        shown = list(map(scene.name, equilibria))
+        return ",\n".join(", ".join(shown[k : k + 3]) for k in range(0, len(shown), 3))
+
+    alike = [set(each.existing) for each in scene.analysis.regimes if set(each.stable) == set(regime.stable)]
+    others = names(name for name in regime.existing if name not in set.intersection(*alike))
+    return f"{names(regime.stable) or 'nothing'} stable" + f",\nwith {others}" * bool(others)
 
 
 def _name_boundaries(ax: Axes, scene: Scene, figure: Figure, grid: Any, index: Any) -> None:
@@ -77,13 +101,37 @@ def _name_boundaries(ax: Axes, scene: Scene, figure: Figure, grid: Any, index: A
         pixels = np.array(np.unravel_index(own, index.shape), float).T[:, ::-1]
         if len(own) < PIXELS // 4:
             continue
-        middle = np.argmin(np.hypot(*(pixels - np.median(pixels, axis=0)).T))
-        near = pixels[np.hypot(*(pixels - pixels[middle]).T) < PIXELS / 12] - pixels[middle]
-        dx, dy = np.linalg.svd(near - near.mean(axis=0), full_matrices=False)[2][0]
-        angle = np.degrees(np.arctan(dy * np.ptp(grid[1]) / (dx * np.ptp(grid[0]))))
-        place = (each.flat[own[middle]] for each in grid)
-        style = {"rotation_mode": "anchor", "transform_rotates_text": True, "ha": "center", "va": "bottom"}
-        ax.text(*place, name, rotation=angle, size="small", style="italic", clip_on=True, **style)
+        middle = pixels[np.argmin(np.hypot(*(pixels - np.median(pixels, axis=0)).T))]
+        near = pixels[np.hypot(*(pixels - middle).T) < PIXELS / 12]
+        along = np.linalg.svd(near - near.mean(axis=0), full_matrices=False)[2][0]
+        _write_along(ax, name, middle, along * (np.sign(along[0]) or 1), index)
+
+
+def _write_along(ax: Axes, name: str, middle: Floats, along: Floats, index: Any) -> None:
+    """On the side of a border where the name crosses fewest others. Lengths are in pixels of `index`."""
+    across = np.array([-along[1], along[0]])
+    line = middle + np.outer(np.linspace(-1, 1, 30), along) * len(name) * PIXELS / 80
+
+    def crossings(side: int) -> int:
+        x, y = np.clip(line + side * across * PIXELS / 25, 0, PIXELS - 1).astype(int).T
+        return int(np.count_nonzero(np.diff(index[y, x])))
+
+    side = min((1, -1), key=crossings)
+    x, y = (middle + side * across * PIXELS / 30) / PIXELS
+    ax.text(
+        x,
+        y,
+        name,
+        transform=ax.transAxes,
+        transform_rotates_text=True,
+        rotation=np.degrees(np.arctan2(along[1], along[0])),
+        rotation_mode="anchor",
+        ha="center",
+        va="center",
+        size="small",
+        style="italic",
+        clip_on=True,
+    )
 
 
 def threshold_surface(ax: Any, scene: Scene, figure: Figure) -> None:
@@ -112,6 +160,10 @@ def threshold_surface(ax: Any, scene: Scene, figure: Figure) -> None:
     ax.locator_params(nbins=4)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
         axis.set_pane_color("white")
+        axis.set_rotate_label(False)
+        axis.label.set_rotation(0)
+    ax.tick_params(pad=0, labelsize="small")
+    ax.set_box_aspect((4, 4, 3), zoom=0.92)
     ax.grid(False)
 
 

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
 
 from derive.algebra.sampling import Floats
-from derive.render.figures.scene import Rest
+from derive.render.figures import labels
+from derive.render.figures.scene import Rest, Scene
 
 BLUE, ORANGE, GREY, PALE = "#1f4e8c", "#c8641e", "0.5", "0.92"
 COLOURS = (BLUE, ORANGE, "black", "#3c8c50", GREY)
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
-HALO = [withStroke(linewidth=2.5, foreground="white")]
 SHAPES = {"node": "s", "centre": "D", "non-hyperbolic": "D"}
 
 
@@ -23,7 +23,20 @@ def line_style(number: int) -> dict[str, Any]:
     return {"color": COLOURS[number % len(COLOURS)], "linestyle": DASHES[number % len(DASHES)]}
 
 
-def mark(ax: Axes, rest: Rest, x: float, y: float, name: str) -> None:
+def equilibria(ax: Axes, scene: Scene, rests: Sequence[Rest], points: Any) -> None:
+    """Marks and names. Equilibria that fall on one spot share a label."""
+    names: dict[int, list[str]] = defaultdict(list)
+    points = np.reshape(points, (-1, 2))
+    pixels = ax.transData.transform(points)
+    for rest, point, pixel in zip(rests, points, pixels, strict=True):
+        if np.isfinite(point).all():
+            _mark(ax, rest, *point)
+            names[int(np.argmax(np.hypot(*(pixels - pixel).T) < 2))].append(scene.name(rest.name))
+    for first, shared in names.items():
+        labels.place(ax, ", ".join(shared), points[first])
+
+
+def _mark(ax: Axes, rest: Rest, x: float, y: float) -> None:
     """Filled if stable, half filled for a saddle, and square for a node."""
     shape = SHAPES.get(rest.kind.split()[-1], "o")
     ax.plot(
@@ -40,16 +53,14 @@ def mark(ax: Axes, rest: Rest, x: float, y: float, name: str) -> None:
         clip_on=False,
         zorder=6,
     )
-    label(ax, name, x, y)
-
-
-def label(ax: Axes, text: str, x: float, y: float, offset: tuple[int, int] = (5, 5), **style: Any) -> None:
-    style = {"path_effects": HALO, "zorder": 7} | style
-    ax.annotate(text, (x, y), offset, textcoords="offset points", **style).set_in_layout(False)
 
 
 def arrow(
-    ax: Axes, start: Sequence[float] | Floats, end: Sequence[float] | Floats, colour: str = GREY
+    ax: Axes,
+    start: Sequence[float] | Floats,
+    end: Sequence[float] | Floats,
+    colour: str = GREY,
+    size: int = 12,
 ) -> None:
     """A head at `end`."""
     head = {
@@ -58,7 +69,7 @@ def arrow(
         "linewidth": 0,
         "shrinkA": 0,
         "shrinkB": 0,
-        "mutation_scale": 11,
+        "mutation_scale": size,
     }
     ax.annotate("", (end[0], end[1]), (start[0], start[1]), arrowprops=head, zorder=4).set_in_layout(False)
 
@@ -79,8 +90,8 @@ def arrow_along(ax: Axes, path: Floats, colour: str = GREY, reach: float = 0.25)
 
 def legend(ax: Axes) -> None:
     """Beside the axes, where it hides nothing, with each entry once."""
-    handles, labels = ax.get_legend_handles_labels()
-    if entries := dict(zip(labels, handles, strict=True)):
+    handles, names = ax.get_legend_handles_labels()
+    if entries := dict(zip(names, handles, strict=True)):
         style: dict[str, Any] = {
             "frameon": False,
             "fontsize": "small",

@@ -66,12 +66,16 @@ def orbit(scene: Scene, point: Point, start: Floats, time: float, size: Floats) 
     return np.array(times), np.array(states).T
 
 
-def typical_start(scene: Scene, rests: Sequence[Rest]) -> Floats:
-    """Off the fullest equilibrium, with every state present."""
+def typical_start(scene: Scene, point: Point, rests: Sequence[Rest]) -> Floats:
+    """With every state present: near an equilibrium that gives way to a stable one, or off the fullest."""
     low, high = box(scene, [rest.position for rest in rests])
     order = sorted(rests, key=lambda rest: (np.count_nonzero(rest.position), rest.stable))
     centre = order[-1].position if order else np.zeros_like(low)
+    left = [rest.position for rest in order if not rest.stable and rest.position.any()]
+    if left and order[-1].stable and centre.all():
+        return left[-1] + 0.05 * (centre - left[-1])
     shares = np.resize([1.3, 0.6, 0.8], len(low))
-    return np.where(
-        np.abs(centre) > 1e-9 * (high - low), centre * shares, (low + 0.7 * (high - low)) * shares / 2
-    )
+    absent = np.abs(centre) <= 1e-9 * (high - low)
+    start = np.where(absent, (low + 0.7 * (high - low)) * shares / 2, centre * shares)
+    shrunk = (start * share for share in (1, 0.6, 0.3, 0.1))
+    return next((each for each in shrunk if scene.is_feasible(each, point)), start)

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from derive.render.figures import marks
-from derive.render.figures.motion import box, duration, orbit, typical_start
+from derive.render.figures.motion import box, duration, orbit
 from derive.render.figures.plan import Figure
 from derive.render.figures.scene import Scene
 
@@ -27,13 +27,12 @@ def phase_line(ax: Axes, scene: Scene, figure: Figure) -> None:
     ax.plot(x, _broken(rate, reach), color=marks.BLUE)
     for left, right in pairwise([low, *places, high]):
         middle = (left + right) / 2
-        step = 0.012 * (high - low) * np.sign(scene.rates([middle], at)[0])
+        step = 0.02 * (high - low) * np.sign(scene.rates([middle], at)[0])
         if right - left > 0.06 * (high - low) and abs(step) > 0:
-            marks.arrow(ax, (middle, 0), (middle + step, 0), "black")
-    for rest in rests:
-        marks.mark(ax, rest, rest.position[0], 0, scene.name(rest.name))
+            marks.arrow(ax, (middle, 0), (middle + step, 0), "black", 17)
     ax.set(xlim=marks.padded([low, high], 0.03), xlabel=scene.symbol(state))
     ax.set(ylim=marks.padded(np.r_[np.clip(rate, -reach, reach), reach / 4, -reach / 4]))
+    marks.equilibria(ax, scene, rests, [(rest.position[0], 0) for rest in rests])
     ax.set_ylabel(f"$d${scene.symbol(state)}$/d{{{scene.time}}}$")
     marks.legend(ax)
 
@@ -42,8 +41,10 @@ def cobweb(ax: Axes, scene: Scene, figure: Figure) -> None:
     [state], rests, at = scene.analysis.states, scene.rests(figure.point), scene.arguments(figure.point)
     positions = [rest.position for rest in rests]
     low, high = box(scene, positions)
-    start = typical_start(scene, rests) / 6
-    [steps] = orbit(scene, figure.point, start, duration(rests, True), high - low)[1]
+    starts = [share * (high if high else low) for share in (0.09, 0.7)]
+    if stable := [rest.position[0] for rest in rests if rest.stable]:
+        starts.sort(key=lambda start: -np.abs(start - stable).min())  # so that the orbit has far to go
+    [steps] = orbit(scene, figure.point, starts[0], duration(rests, True), high - low)[1]
     [low], [high] = box(scene, [*positions, high, *steps[np.abs(steps) < 5 * (high - low), None]], 0.08)
     x, limits = np.linspace(low, high, POINTS), marks.padded([low, high], 0.03)
     ax.set(xlim=limits, ylim=limits)
@@ -54,8 +55,7 @@ def cobweb(ax: Axes, scene: Scene, figure: Figure) -> None:
     ax.plot(*path, color=marks.ORANGE, linewidth=0.7, label="orbit")
     for k in range(min(4, path.shape[1] - 1)):
         marks.arrow_along(ax, path[:, k : k + 2], marks.ORANGE)
-    for rest in rests:
-        marks.mark(ax, rest, rest.position[0], rest.position[0], scene.name(rest.name))
+    marks.equilibria(ax, scene, rests, np.repeat(positions, 2))
     ax.set(
         xlabel=scene.symbol(state, f"_{{{scene.time}}}"), ylabel=scene.symbol(state, f"_{{{scene.time}+1}}")
     )

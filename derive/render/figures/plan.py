@@ -60,7 +60,7 @@ def _portrait(analysis: Analysis, point: Values, where: str = "") -> tuple[str, 
             return "cobweb", f"Cobweb diagram{where}. {MARKS}."
         return "phase_line", f"The rate of change and the phase line{where}. {MARKS}."
     if len(states) > 2:
-        return "phase_portrait", f"An orbit, projected on the plane of {states[0]} and {states[-1]}. {MARKS}."
+        return "phase_portrait", f"Orbits, projected on the plane of {states[0]} and {states[-1]}. {MARKS}."
     if discrete:
         return "phase_portrait", f"Successive points of orbits{where}. {MARKS}."
     caption = f"Phase portrait{where}, with nullclines and equilibria."
@@ -84,8 +84,8 @@ def _parameter_space(analysis: Analysis, point: Values) -> Iterator[Figure]:
             others = [p for p in ranked if p in each.value.free_symbols][:2]
             if len(others) == 2:
                 caption = (
-                    f"The {BIFURCATIONS[each.kind]} threshold of {each.parameter} as a surface over {others[1]} "
-                    f"and {others[0]}. The floor is shaded where there is a threshold."
+                    f"The {BIFURCATIONS[each.kind]} threshold of {each.parameter} as a surface "
+                    f"over {others[1]} and {others[0]}. The floor is shaded where there is a threshold."
                 )
                 varied = (others[1], others[0], each.parameter)
                 yield Figure("threshold_surface", "threshold_surface", caption, point, varied, each)
@@ -103,7 +103,7 @@ def _bifurcations(analysis: Analysis) -> list[Bifurcation]:
 def _ranked(analysis: Analysis) -> list[sp.Symbol]:
     """The parameters on which the outcome depends, the most telling first."""
     bifurcations = _bifurcations(analysis)
-    conditions = [each.condition for each in (*bifurcations, *analysis.regimes)]
+    conditions = [each.condition for each in bifurcations] + [each.condition for each in analysis.regimes]
     wanted = [
         *analysis.system.preferred,
         *(each.parameter for each in bifurcations),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,6 +36,7 @@ class Scene:
         self.equilibria = load(analysis).EQUILIBRIA
         self.generic = [each.name for each in analysis.equilibria if not each.special]
         self._symbols = (*analysis.states, *analysis.parameters)
+        self._functions: dict[sp.Expr, Callable[..., Any]] = {}
         self.raw_rates = compiled(self._symbols, list(analysis.system.rates))
 
     def arguments(self, point: Point) -> list[Any]:
@@ -49,7 +50,21 @@ class Scene:
 
     def evaluate(self, expression: sp.Expr, point: Point, states: Any = None) -> Floats:
         states = [np.nan] * len(self.analysis.states) if states is None else states
-        return np.asarray(compiled(self._symbols, expression)(*states, *self.arguments(point)), float)
+        if expression not in self._functions:
+            self._functions[expression] = compiled(self._symbols, expression)
+        return np.asarray(self._functions[expression](*states, *self.arguments(point)), float)
+
+    def is_feasible(self, states: Any, point: Point) -> Any:
+        """Whether the states, and those that a conserved total fixes, lie in their domains."""
+        system = self.analysis.system
+        values = dict(zip(system.states, states, strict=True))
+        values |= {x: self.evaluate(value, point, states) for x, value in system.eliminated.items()}
+        feasible = np.True_
+        for x, value in values.items():
+            feasible = (
+                feasible & ((value >= 0) | self.is_signed(x, -1)) & ((value <= 0) | self.is_signed(x, 1))
+            )
+        return feasible
 
     def rests(self, point: Point) -> list[Rest]:
         at = self.arguments(point)

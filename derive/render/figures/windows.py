@@ -18,7 +18,8 @@ VISIBLE = 0.004  # the share of the picture that a regime needs to count as show
 def window(scene: Scene, point: Point, varied: Sequence[sp.Symbol], count: int) -> list[Floats]:
     """`count` values of each parameter, from zero or either side of it to beyond the example value.
 
-    Of all such boxes this is the one that the regimes share most evenly, with a bias to small ones.
+    Of all such boxes this is the one that the regimes share most evenly, with a bias to small ones. It is
+    widened to a number at which a threshold ends, if that is near.
     """
     sizes = [abs(float(point[p])) or 1.0 for p in varied]
     signs = [[sign for sign in (-1, 1) if scene.is_signed(p, sign)] for p in varied]
@@ -38,8 +39,11 @@ def window(scene: Scene, point: Point, varied: Sequence[sp.Symbol], count: int) 
     bias = np.where(SCAN < 1.25, np.inf, 0.04 * np.abs(np.log(SCAN / 2)))
     best = np.unravel_index(np.argmax(score - reduce(np.add.outer, [bias] * len(varied))), score.shape)
     ranges = []
-    for size, each, k in zip(sizes, signs, best, strict=True):
-        end = float(f"{size * SCAN[k] * 1.05:.2g}")
+    edges = [edge for each in scene.analysis.bifurcations for edge in each.edges if edge.value.is_Number]
+    for p, size, each, k in zip(varied, sizes, signs, best, strict=True):
+        reach = size * SCAN[k]
+        beyond = [1.25 * abs(float(edge.value)) for edge in edges if edge.parameter == p]
+        end = float(f"{1.05 * max([reach, *(x for x in beyond if x < 5 * reach)]):.2g}")
         values = np.linspace(-end * (-1 in each), end * (1 in each), count)
         ranges.append(values + 1e-4 * (values[1] - values[0]) * each[-1])  # off zero and other round numbers
     return ranges

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from itertools import zip_longest
-from textwrap import wrap
+from collections.abc import Iterator
+from itertools import accumulate, zip_longest
 
 from rich.console import Console
 from rich.text import Text
 
 from derive.analysis.records import Analysis
-from derive.render.plain import SUPERSCRIPTS, TIMES
+from derive.render.plain import GREEK, SUPERSCRIPTS, TIMES
 from derive.render.terminal.report import report
 
 WIDTH = 110  # when the output is not a terminal
 LONGEST_HEADING = 14  # a longer one gets a line of its own
 STYLES = {"Warnings": "yellow", "Open": "yellow"}
-ASCII = {"≤": "<=", "≥": ">=", "≠": "!=", "√": "sqrt ", "→": "->", "∞": "oo", "π": "pi", "τ": "tau", "é": "e"}
+ASCII = {"≤": "<=", "≥": ">=", "≠": "!=", "√": "sqrt ", "→": "->", "∞": "oo", "π": "pi", "é": "e"}
 ASCII |= {mark: f"^{power}" for power, mark in SUPERSCRIPTS.items()}
+ASCII |= {letter: name for name, letter in GREEK.items()}
+INDENT = "    "
 
 
 def show(analysis: Analysis, console: Console | None = None) -> None:
@@ -30,12 +32,31 @@ def show(analysis: Analysis, console: Console | None = None) -> None:
     margin = 2 + max(len(heading) for heading, _ in sections if len(heading) <= LONGEST_HEADING)
     for heading, lines in sections:
         style, width = STYLES.get(heading, ""), max(console.width - margin, 20)
-        wrapped = (wrap(_safe(line, console), width, subsequent_indent="    ") for line in lines)
+        wrapped = (_wrapped(_safe(line, console), width) for line in lines)
         rows = [""] * (len(heading) > LONGEST_HEADING) + [row for each in wrapped for row in each]
         for label, row in zip_longest([heading], rows, fillvalue=""):
             label = label.ljust(margin) if row else label
             text = Text.assemble((label, f"bold {style or 'cyan'}"), (row.replace(TIMES, " "), style))
             console.print(text, soft_wrap=True)
+
+
+def _wrapped(line: str, width: int) -> Iterator[str]:
+    """Broken late, but rather between clauses than in a formula, and inside as few brackets as possible."""
+    depths = list(accumulate((c in "([{") - (c in ")]}") for c in line))
+
+    def cost(k: int) -> float:
+        clause = line[k - 1] in ",;:" or line.startswith((" and ", " or ", " if "), k)
+        operator = line[k + 1 : k + 2] in "+-=<>≤≥"
+        return depths[k] / 4 + (0 if clause else 0.3 if operator else 0.4) + (line[k] == TIMES) - k / width
+
+    start, indent = 0, ""
+    while len(indent) + len(line) - start > width:
+        last = start + width - len(indent)
+        spaces = [k for k in range(start + width // 3, last + 1) if line[k] in (" ", TIMES)]
+        end = min(spaces, key=cost, default=last)
+        yield indent + line[start:end]
+        start, indent = end + bool(spaces), INDENT
+    yield indent + line[start:]
 
 
 def _safe(line: str, console: Console) -> str:

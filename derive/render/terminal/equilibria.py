@@ -1,0 +1,98 @@
+"""What the terminal says about each equilibrium."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Iterator
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean, BooleanAtom
+
+from derive.algebra.compact import size
+from derive.analysis.records import Analysis, Equilibrium
+from derive.render.terminal.phrases import BRIEF, LONGEST, Phrases, packed
+
+LONG_CONDITION = 8  # operations; a longer one is not repeated for a second equilibrium
+SHORT = BRIEF // 3  # operations in the details that are worth their space
+
+
+class Equilibria:
+    def __init__(self, analysis: Analysis, say: Phrases) -> None:
+        self.analysis, self.say = analysis, say
+        self.owners: dict[Hashable, str] = {}  # what has been said, and of which equilibrium first
+
+    def lines(self, each: Equilibrium) -> Iterator[str]:
+        facts = [self.say.point({**each.state, **each.eliminated}), *self.existence(each)]
+        if each.stable_if is None:
+            facts.append("stability not settled")
+        elif each.kind is not None and isinstance(each.stable_if, BooleanAtom):
+            facts.append(f"{'an' if each.kind.startswith('un') else 'a'} {each.kind}")
+        elif each.stable_if is sp.false:
+            facts.append("never asymptotically stable")
+        else:
+            facts.append(self.claim(each, "stable", each.stable_if))
+        if each.always_stable_if is not None:
+            facts.append(f"always stable for {self.say.text(each.always_stable_if)}")
+        yield from packed([*facts, *self.invariants(each), *self.kinds(each)])
+        yield from self.original(each)
+
+    def earlier(self, each: Equilibrium, fact: Hashable) -> str | None:
+        """The other equilibrium of which this has been said already."""
+        owner = self.owners.setdefault(fact, each.name)
+        return None if owner == each.name else owner
+
+    def claim(self, each: Equilibrium, claim: str, condition: Boolean) -> str:
+        if size(condition) > LONG_CONDITION and (other := self.earlier(each, (claim, condition))):
+            return f"{claim} on the same condition as {other}"
+        return self.say.just_if(claim, condition)
+
+    def existence(self, each: Equilibrium) -> Iterator[str]:
+        say, unsolved = self.say, [root for root in each.roots if root.value is None]
+        if unsolved and each.exists_if.has(*(root.symbol for root in unsolved)) and each.exists_if.has(sp.Eq):
+            yield f"one wherever {say.text(each.exists_if)}"  # which includes the roots' equations
+            return
+        for root in unsolved:
+            which = f"feasible root {each.rank}" if each.rank and len(each.counts) > 1 else "a root"
+            if other := self.earlier(each, root.equation):
+                equation = f"the equation of {other}"
+            elif root.coefficients and size(root.equation) < LONGEST // 2:
+                equation = f"{say.printer.polynomial(root.coefficients, root.symbol)} = 0"
+            else:
+                equation = f"{say.text(root.equation)} = 0"
+            yield f"{say.text(root.symbol)} is {which} of {equation}"
+        yield self.claim(each, "exists", each.exists_if)
+
+    def invariants(self, each: Equilibrium) -> Iterator[str]:
+        """The trace and determinant, in the plane and off the axes, where they decide stability."""
+        if len(each.state) == 2 and 0 not in each.state.values():
+            for name, value in (("trace", each.trace), ("det", each.determinant)):
+                if value is not None and not self.earlier(each, (name, value)):
+                    if text := self.say.within(value, BRIEF // 2):
+                        yield f"{name} = {text}"
+
+    def kinds(self, each: Equilibrium) -> Iterator[str]:
+        """Conditions for the types, unless they are long or only repeat the one for stability."""
+        if each.kind is not None or not each.kinds:
+            return
+        repeats = len(each.kinds) == 2 and each.stable_if in each.kinds.values()
+        if repeats or sum(map(size, each.kinds.values())) > SHORT:
+            kinds = ", ".join(each.kinds) if len(each.kinds) > 2 else " or ".join(each.kinds)
+            yield "type: " + re.sub(r"\b(\w+) node(,| or) \1 focus", r"\1 node or focus", kinds)
+        else:
+            yield from (self.say.just_if(kind, condition) for kind, condition in each.kinds.items())
+
+    def original(self, each: Equilibrium) -> Iterator[str]:
+        original = each.original
+        if original is None or self.analysis.scales.is_identity:
+            return
+        values, facts = set(original.state.values()), []
+        if sum(map(size, values)) <= SHORT and values != {0} and original.state != each.state:
+            facts.append(self.say.point(original.state))
+        for claim, condition, scaled in (
+            ("exists", original.exists_if, each.exists_if),
+            ("stable", original.stable_if, each.stable_if),
+        ):
+            if condition is not None and condition.free_symbols and condition != scaled:
+                facts.append(self.claim(each, claim, condition))
+        if facts := [fact for fact in facts if fact]:
+            yield from packed([f"originally {facts[0]}", *facts[1:]], indent="  ")

@@ -1,0 +1,113 @@
+"""Formulas and conditions as short phrases, with long repeated parts named."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean, BooleanAtom
+
+from derive.algebra.compact import size
+from derive.analysis.records import Analysis
+from derive.render.plain import GREEK, PlainPrinter
+
+LONG_RADICAL, LONG_SUM = 4, 12  # operations; a longer one is named if it is printed twice
+BRIEF, LONGEST = 94, 450  # characters: of a detail that can be left out, and of any formula
+
+
+class Phrases:
+    def __init__(self, analysis: Analysis, names: Mapping[sp.Expr, str]) -> None:
+        systems = analysis.declared, analysis.reduced, analysis.system
+        symbols = {symbol for system in systems for symbol in system.domains} | set(analysis.root_symbols)
+        self.spelt = {symbol.name for symbol in symbols}
+        self.undefined = dict(names)
+        letters = {symbol: self.word(symbol.name) for symbol in symbols}
+        self.printer = PlainPrinter(
+            (*analysis.declared.states, *analysis.system.labels), letters | dict(names)
+        )
+
+    def word(self, name: str) -> str:
+        """A name with its Greek letter, unless another symbol is spelt that way."""
+        short = re.sub("^[A-Za-z]+", lambda match: GREEK.get(match[0], match[0]), name)
+        return name if short in self.spelt else short
+
+    def unused(self, *letters: str) -> Iterator[str]:
+        """These letters and then the last with numbers, but for those that a symbol has."""
+        taken = self.spelt | set(map(self.word, self.spelt))
+        yield from (letter for letter in letters if letter not in taken)
+        yield from (name for k in count(2) if (name := f"{letters[-1]}{k}") not in taken)
+
+    def deserved_names(self) -> dict[sp.Expr, str]:
+        """For the long parts that have been printed more than once."""
+        sums, radicals = self.unused("D"), self.unused("R")
+        return {
+            part: next(sums if part.is_Add else radicals)
+            for part, times in self.printer.met.items()
+            if times > 1 and size(part) > (LONG_SUM if part.is_Add else LONG_RADICAL)
+        }
+
+    def with_definitions(self, lines: Iterable[str]) -> Iterator[str]:
+        """Each name is defined under the line that first uses it."""
+        printer = self.printer
+        for line in lines:
+            yield line
+            for part, name in list(self.undefined.items()):
+                if part in self.undefined and part in printer.met and re.search(rf"\b{name}(?![0-9_])", line):
+                    del self.undefined[part], printer.names[part]
+                    definition = f"  where {name} = {self.text(part)}"
+                    printer.names[part] = name
+                    yield from self.with_definitions([definition])
+
+    def text(self, expression: sp.Basic) -> str:
+        return self.within(expression, LONGEST) or "(a formula too long for the terminal)"
+
+    def within(self, expression: sp.Basic, length: int = BRIEF) -> str | None:
+        """The text if it is short enough. What is left out does not count as a use of its radicals."""
+        before = self.printer.met.copy()
+        if size(expression) <= length and len(text := self.printer.doprint(expression)) <= length:
+            return str(text)
+        self.printer.met = before
+        return None
+
+    def given(self, condition: Boolean, word: str = "if") -> str:
+        return "" if condition is sp.true else f" {word} {self.text(condition)}"
+
+    def just_if(self, claim: str, condition: Boolean) -> str:
+        if isinstance(condition, BooleanAtom):
+            return f"{'always' if condition else 'never'} {claim}"
+        return f"{claim} iff {self.text(condition)}"
+
+    def point(self, state: Mapping[sp.Symbol, sp.Expr]) -> str:
+        """Equal coordinates are written once, and a root with no closed form is left to its equation."""
+        equal = defaultdict(list)
+        for symbol, value in state.items():
+            if value != symbol:
+                equal[value].append(symbol)
+        return ", ".join(" = ".join(map(self.text, [*symbols, value])) for value, symbols in equal.items())
+
+    def values(self, values: Mapping[sp.Symbol, sp.Expr]) -> str:
+        """Exactly, as a decimal where that is short."""
+
+        def number(value: sp.Expr) -> str:
+            decimal = f"{float(value):.6g}"
+            return decimal if sp.Rational(decimal) == value else self.text(value)
+
+        return ", ".join(f"{self.text(symbol)} = {number(value)}" for symbol, value in values.items())
+
+
+def packed(parts: Iterable[str], separator: str = "; ", indent: str = "") -> Iterator[str]:
+    """Short parts share a line."""
+    line = ""
+    for part in filter(None, parts):
+        if not line:
+            line = part
+        elif len(line + separator + part) <= BRIEF:
+            line += separator + part
+        else:
+            yield line
+            line = indent + part
+    if line:
+        yield line
