@@ -1,8 +1,10 @@
 """Figures, read back from the axes and compared with printed results."""
 
+import re
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -159,8 +161,9 @@ def test_labels_do_not_overlap(name, key):
         ("x' = x*(3 - x - 2*y)", "y' = y*(2 - x - y)"),
         ("x[t+1] = x + a",),
         ("x' = 1 - x", "y' = x - y", "z' = y - a*z"),
+        ("x[t+1] = a*z", "y[t+1] = x/(1 + x)", "z[t+1] = y"),
     ],
-    ids=["blow-up", "no equilibria", "no parameters", "drifting map", "three states"],
+    ids=["blow-up", "no equilibria", "no parameters", "drifting map", "three states", "three-state map"],
 )
 def test_unusual_models_draw_something_without_warnings(equations):
     analysis = typed(*equations)
@@ -199,3 +202,15 @@ def test_plot_makes_its_own_axes():
 def test_bad_requests(name, key, arguments, message):
     with pytest.raises(ModelError, match=message):
         analysed(name).plot(key, **arguments)
+
+
+def test_the_documented_examples_run(monkeypatch):
+    from matplotlib import pyplot
+
+    analysis = analysed("holling_tanner")
+    monkeypatch.setattr(derive, "analyse", lambda model: analysis)
+    page = (Path(__file__).parents[2] / "docs" / "figures.md").read_text("utf-8")
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
+    pyplot.close(names["page"])
+    assert names["left"].lines and names["right"].lines

@@ -61,7 +61,7 @@ def _projection(ax: Axes, scene: Scene, point: Values, rests: list[Rest]) -> Non
     for path in (each[[0, -1]] for each in paths):
         if discrete:
             ax.plot(*path[:, :FIRST_STEPS], color="0.7", linewidth=0.6, label="first steps")
-            dense = len(np.unique(np.round(path.T / size, 2), axis=0)) > 200
+            dense = len(np.unique(np.round(path.T / size[[0, -1]], 2), axis=0)) > 200
             ax.plot(*path, ".", color=marks.BLUE, markersize=2 if dense else 4, label="orbit")
             marks.arrow_along(ax, path[:, :FIRST_STEPS], reach=0.1)
         else:
