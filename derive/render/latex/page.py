@@ -178,7 +178,7 @@ class Page:
 
     def _tied(self, box: Box) -> str:
         """So that no line starts with the 0 that ends a comparison."""
-        if self.markup.breaks and box.width > 6 and box.tex.endswith(("< 0", "> 0", "= 0")):
+        if self.markup.breaks and box.width > 4.5 and box.tex.endswith(("< 0", "> 0", "= 0")):
             return rf"{box.tex[:-1]}\penalty10000 0"
         return box.tex
 

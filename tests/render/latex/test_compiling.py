@@ -83,9 +83,10 @@ def test_the_catalogue_fits_narrower_pages(project, preamble):
 
 @needs_beamer
 def test_a_whole_derivation_makes_its_own_frames(project):
-    log = pdflatex(notes(project, r"\derivation{holling_tanner}", r"\documentclass{beamer}"))
+    body = "".join(rf"\derivation{{{name}}}" for name in ("competition", "lotka_volterra_web"))
+    log = pdflatex(notes(project, body, r"\documentclass{beamer}"))
     assert_clean(log)
-    assert int(re.search(r"\((\d+) pages", log)[1]) >= 10  # a frame or more for each step
+    assert int(re.search(r"\((\d+) pages", log)[1]) >= 20  # a frame or more for each step
 
 
 @pytest.mark.parametrize("example", ["handout", pytest.param("slides", marks=needs_beamer)])
