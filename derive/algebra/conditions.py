@@ -82,7 +82,7 @@ def _rootless(
     plain = Condition(formula, written(region, formula, prefer, roots))
     if not present:
         return plain
-    bound = size(plain.written) + 2 * all(root.closed for root in present)  # a radical is harder to read
+    bound = size(plain.written) + 2  # a root is harder to read
     if (free := without_roots(region, formula, present, bound, hints)) is not None:
         return Condition(free, written(region, free, prefer))
     if plain.written.has(sp.Piecewise) and all(root.closed for root in present):

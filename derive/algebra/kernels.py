@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING, Literal
@@ -22,7 +22,7 @@ from derive.algebra.formulas import (
     any_of,
     implication,
 )
-from derive.algebra.fractions import Fraction
+from derive.algebra.fractions import Fraction, Poly
 
 if TYPE_CHECKING:
     from derive.algebra.ring import Ring
@@ -107,12 +107,14 @@ def power(ring: Ring, base: Fraction, exponent: Fraction) -> Fraction:
     return base**whole * ring.kernel("power", written, base, exponent)
 
 
-def whole_root(ring: Ring, value: Fraction, order: int) -> Fraction:
+def whole_root(
+    ring: Ring, value: Fraction, order: int, sign_of: Callable[[Poly], int | None] | None = None
+) -> Fraction:
     """The positive factors that can be taken outside a root of this order."""
     outside = ring.one
     for part, way in ((value.num, 1), (value.den, -1)):
         for factor, times in ring.factor(part)[1]:
-            if sign := ring.evident_sign(factor.poly):
+            if times >= order and (sign := (sign_of or ring.evident_sign)(factor.poly)):
                 outside *= Fraction(factor.poly * sign) ** (times // order * way)
     return outside
 

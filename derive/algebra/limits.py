@@ -17,7 +17,7 @@ Leading = tuple[fmpq, Fraction]  # the order of vanishing, and the coefficient t
 def limits(
     region: Region, value: Fraction, variable: int, infinite: bool
 ) -> Iterator[tuple[Formula, Fraction]]:
-    """Each case (where, limit) as the variable tends to infinity, or down to 0. Unclear cases are left out."""
+    """Each case (where, limit) as the variable tends to infinity, or to 0. Unclear cases are left out."""
     ring = region.ring
     moving = [i for i in value.variables if i in ring.kernels and variable in ring.kernels[i].depends_on]
     plain, slope, radicand = value, ring.zero, ring.one

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from flint import ctx
 
-from derive.algebra import effort, exponentials, kernels, smt
+from derive.algebra import effort, exponentials, kernels, lines, means, smt
 from derive.algebra.charts import Chart
 from derive.algebra.formulas import (
     NONZERO,
@@ -159,19 +159,23 @@ class Region:
 
 
 def _by_solvers(charts: list[Chart]) -> Search:
-    """Forms of one set, the last the most absorbed. Which suits z3 is hard to foresee, so each gets a turn."""
+    """Forms of one set, the last the most absorbed. Each gets a turn, since any may suit z3."""
     forms = {chart.residual: chart for chart in charts}.values()
     ranked = sorted(forms, key=lambda form: (len(variables_in(form.residual)), weight(form.residual)))
     if (answer := _along_curve(ranked[0])).settled:
         return answer
     if (answer := _by_solver(ranked[0], STEPS // 10)).settled:
         return answer
-    if (answer := Search(Sample(charts[-1], 0).climbed())).found or effort.discouraged():
+    if (answer := Search(Sample(charts[-1], 0).climbed())).found:
         return answer
+    if propagated(all_of([charts[-1].residual, means.lemmas(charts[-1])])) is False:
+        return EMPTY
+    if effort.discouraged():
+        return UNKNOWN
     if (answer := _by_cases(charts[-1], SPLITS)).settled:
         return answer
     for form in ranked:
-        if (answer := _by_solver(form, STEPS)).settled:
+        if (answer := _by_solver(form, STEPS)).settled or effort.discouraged():
             return answer
     effort.note_failure()
     return UNKNOWN
@@ -231,6 +235,8 @@ def _by_cases(chart: Chart, splits: int) -> Search:
 def _by_case(chart: Chart, splits: int) -> Search:
     if chart.residual is False:
         return EMPTY
+    if effort.discouraged():
+        return UNKNOWN
     sample = Sample(chart)
     if (answer := _by_inspection(sample)).settled or (answer := _by_solver(chart, STEPS // 10)).settled:
         return answer
@@ -260,7 +266,12 @@ def _by_solver(chart: Chart, steps: int) -> Search:
     count = len(variables_in(chart.residual))
     if weight(chart.residual) > LARGEST_QUERY.get(count, LARGEST_QUERY[5]) or effort.exhausted():
         return UNKNOWN
-    answer = smt.decide(ring, query, chart.positive, steps)
+    answer = None
+    if count == 1 and not involved:
+        [variable] = variables_in(query)
+        answer = lines.decide(ring, query, variable, variable in chart.positive | ring.positive)
+    if answer is None:
+        answer = smt.decide(ring, query, chart.positive, steps)
     if not isinstance(answer, list):
         return EMPTY if answer is False else UNKNOWN
     if any(ring.kernels[i].kind not in ("root", "function") for i in involved if i in ring.kernels):

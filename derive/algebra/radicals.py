@@ -13,7 +13,6 @@ from derive.algebra.kernels import whole_root
 from derive.algebra.prover import Region
 from derive.algebra.ring import Ring
 from derive.algebra.roots import Root, surd
-from derive.algebra.sampling import Cloud
 
 LARGEST_SEARCH = 40  # terms; past this only the plainest forms are tried
 
@@ -26,6 +25,18 @@ def in_roots(region: Region, value: Fraction, roots: Sequence[Root], signed: boo
     evident = [form for form in forms if signed and region.ring.evident_sign(form)]
     forms = sorted(evident or forms, key=lambda form: _bulk(region.ring, form))[:3]
     return min((compact(region.ring, form, region.cloud) for form in forms), key=size)
+
+
+def plainest(region: Region, value: Fraction, roots: Sequence[Root]) -> Fraction:
+    """An equal fraction at a root with no closed form, if there is one with far fewer terms or kernels."""
+    last = involved(region.ring, value, roots)[-1:]
+    forms = equal_forms(region, value, last[0]) if last and not last[0].closed else [value]
+
+    def burden(form: Fraction) -> float:
+        kernels = len(form.variables.intersection(region.ring.kernels))
+        return _bulk(region.ring, form) * (1 + kernels) * (1 if form is value else 1.5)
+
+    return min(forms, key=burden)
 
 
 def closed_form(region: Region, value: Fraction, roots: Sequence[Root]) -> sp.Expr:
@@ -79,9 +90,9 @@ def root_values(region: Region, roots: Sequence[Root]) -> dict[sp.Expr, sp.Expr]
 
 
 def _root_value(region: Region, root: Root) -> sp.Expr:
-    ring, cloud = region.ring, region.cloud
+    ring = region.ring
     if root.kind == "power":
-        return product(root.side, nth_root(ring, root.radicand, len(root.parts) - 1, cloud))
+        return product(root.side, _nth_root(region, root.radicand, len(root.parts) - 1))
     c, b, a = map(Fraction, root.parts)
     outside, radical = _square_root(region, root)
     with ring.standing_for(radical) as index:
@@ -96,11 +107,12 @@ def _root_value(region: Region, root: Root) -> sp.Expr:
     return sp.Piecewise((compact(ring, -c / b), flat), (usual, True), evaluate=False)
 
 
-def nth_root(ring: Ring, value: Fraction, order: int, cloud: Cloud | None = None) -> sp.Expr:
-    """With whole powers of positive factors taken outside."""
-    outside = whole_root(ring, value, order)
+def _nth_root(region: Region, value: Fraction, order: int) -> sp.Expr:
+    """With whole powers of factors of known sign taken outside."""
+    ring, cloud = region.ring, region.cloud
+    outside = whole_root(ring, value, order, region.sign)
     inside = compact(ring, value / outside**order, cloud)
-    return product(compact(ring, outside), raised(inside, sp.Rational(1, order)))
+    return product(compact(ring, outside, cloud), raised(inside, sp.Rational(1, order)))
 
 
 def _square_root(region: Region, root: Root) -> tuple[Fraction, sp.Expr]:

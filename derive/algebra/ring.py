@@ -120,7 +120,7 @@ class Ring:
         return value.union(*(self.kernels[i].depends_on for i in value if i in self.kernels))
 
     def __call__(self, expression: sp.Expr, at: Mapping[sp.Symbol, Fraction] | None = None) -> Fraction:
-        """The expression as a fraction, with the symbols in `at` replaced. A pole raises ZeroDivisionError."""
+        """As a fraction, with the symbols in `at` replaced. A pole raises ZeroDivisionError."""
         if at and not expression.free_symbols.isdisjoint(at):
             return at[expression] if expression in at else self._convert(expression, at)
         if expression not in self._fractions:

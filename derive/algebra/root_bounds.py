@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 import sympy as sp
 
 from derive.algebra.formulas import (
     POSITIVE,
     ZERO,
+    Factor,
     Formula,
     all_of,
 )
@@ -16,8 +18,11 @@ from derive.algebra.fractions import Fraction, coefficients, degree
 from derive.algebra.prover import Region
 from derive.algebra.ring import Ring, TooHardError
 from derive.algebra.roots import Root, is_polynomial
+from derive.algebra.sampling import Cloud, fill_kernels
 
 MOST_ROOTS = 5  # looked for, when an equation is not polynomial
+SCANNED = 400  # parameter points
+GRID = np.unique([*np.logspace(-6, 6, 120), *np.linspace(0.02, 0.98, 25)])
 
 
 def ordered_roots(ring: Ring, root: Root, feasible: Formula, copies: Sequence[int]) -> Formula:
@@ -43,9 +48,14 @@ def most_roots(region: Region, root: Root, feasible: Formula) -> tuple[int, bool
     polynomial = is_polynomial(ring, root)
     proved = descartes_bound(ring, root) if polynomial else rolle_bound(ring, root)
     bound = MOST_ROOTS if proved is None else proved
+    seen = 0 if polynomial else _most_seen(region, root, feasible)
+    if seen >= bound:
+        return seen if proved is None else bound, proved is not None
     try:
         while len(copies) < bound:
             copies.append(ring.variable(sp.Symbol(f"#{len(copies)}"), root.variable in ring.positive))
+            if len(copies) <= seen:
+                continue
             search = region.find(ordered_roots(ring, root, feasible, copies))
             if search.empty or not (search.found or proved):
                 # Simple roots come and go in pairs, so two seen together make room for a third.
@@ -53,6 +63,20 @@ def most_roots(region: Region, root: Root, feasible: Formula) -> tuple[int, bool
     except TooHardError:
         pass  # no room for more copies: the bound stands
     return bound, proved is not None
+
+
+def _most_seen(region: Region, root: Root, feasible: Formula) -> int:
+    """Changes of sign along a grid, at sampled parameters. This only says how many branches to provide."""
+    ring, points = region.ring, region.cloud.values[:, :SCANNED]
+    grid = GRID if root.variable in ring.positive else np.concatenate([-GRID[::-1], GRID])
+    values = np.repeat(points, len(grid), axis=1)
+    values[root.variable] = np.tile(grid, points.shape[1])
+    with np.errstate(all="ignore"):
+        fill_kernels(ring, values)
+    cloud = Cloud(ring, values)
+    signs = np.where(cloud.holds(feasible), cloud.sign(Factor(root.poly, -1)), np.nan).reshape(-1, len(grid))
+    rows = (row[row != 0] for row in signs)
+    return max((int((row[:-1] * row[1:] < 0).sum()) for row in rows), default=0)
 
 
 def descartes_bound(ring: Ring, root: Root) -> int:

@@ -9,14 +9,14 @@ from weakref import WeakKeyDictionary
 import z3
 from flint import arb, ctx, fmpq
 
-from derive.algebra import formulas
+from derive.algebra import effort, formulas
 from derive.algebra.formulas import AllOf, Atom, Factor, Formula
 from derive.algebra.ring import Ring
 from derive.algebra.sampling import BITS, Balls
 
 # Effort is bounded by z3's own step count, so that answers are the same on every machine. A few of
 # its routines count no steps; the clock is there for those alone.
-BACKSTOP_MILLISECONDS = 1000
+BACKSTOP_MILLISECONDS = 500
 OPERATORS = {
     formulas.POSITIVE: ">",
     formulas.NEGATIVE: "<",
@@ -37,9 +37,11 @@ def decide(ring: Ring, formula: Formula, positive: Iterable[int], steps: int) ->
     if ring not in _contexts:
         _contexts[ring] = z3.Context()
     solver = z3.Tactic("qfnra-nlsat", _contexts[ring]).solver()
-    solver.set("rlimit", steps, "timeout", BACKSTOP_MILLISECONDS + steps // 1000)
+    solver.set("rlimit", steps, "timeout", BACKSTOP_MILLISECONDS + steps // 2000)
     solver.from_string("\n".join([*lines, f"(assert {_text(formula)})"]))
     answer = solver.check()
+    if answer == z3.unknown and solver.reason_unknown() == "timeout":
+        effort.note_failure()
     if answer != z3.sat:
         return False if answer == z3.unsat else None
     model, values = solver.model(), [arb(1)] * ring.capacity

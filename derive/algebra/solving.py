@@ -132,10 +132,18 @@ def _multiplied(factors: list[Factor]) -> Poly:
 
 
 def _live_factors(ring: Ring, piece: Piece, poly: Poly) -> list[Factor]:
-    """The factors that may vanish: the simplest first, those free of unknowns last."""
+    """The factors that may vanish: the simplest first, those free of unknowns last.
+
+    A shared solution goes to the earlier factor, so one of odd degree, whose root persists, leads.
+    """
+
+    def order(factor: Factor) -> tuple[bool, bool, int]:
+        held = ring.support(factor.variables).intersection(piece.unknowns)
+        return not held, all(degree(factor.poly, each) % 2 == 0 for each in held), len(factor.poly)
+
     factors = [atom.factors[0] for atom in atoms(ring.has(poly, ZERO))]
     live = [f for f in factors if propagated(all_of([piece.side, product_has([f], ZERO)])) is not False]
-    return sorted(live, key=lambda f: (ring.support(f.variables).isdisjoint(piece.unknowns), len(f.poly)))
+    return sorted(live, key=order)
 
 
 def _inside_kernels(ring: Ring, poly: Poly, variable: int) -> list[int]:
@@ -154,7 +162,15 @@ def _linear_choices(ring: Ring, piece: Piece) -> Iterator[Choice]:
                 parts = coefficients(poly, variable)
                 risky = all(_live_factors(ring, piece, part) for part in parts if not part.is_zero())
                 varying = not ring.support(parts[1]).isdisjoint(piece.unknowns)
-                yield (count > 1, 0, risky, varying, count, len(poly), -variable), poly, variable, None
+                swells = any(
+                    degree(e, variable) > 2 or _inside_kernels(ring, e, variable) for e in piece.equations
+                )
+                yield (
+                    (count > 1, 0, risky, varying, swells, count, len(poly), -variable),
+                    poly,
+                    variable,
+                    None,
+                )
 
 
 def _inversion_choices(ring: Ring, piece: Piece) -> Iterator[Choice]:

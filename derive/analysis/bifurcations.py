@@ -20,7 +20,6 @@ from derive.algebra.sampling import Cloud, fill_kernels
 from derive.algebra.shortening import eliminants, exactly_without, shorten
 from derive.analysis import surfaces, thresholds
 from derive.analysis.locus import has_functions
-from derive.analysis.original import Translator
 from derive.analysis.records import Bifurcation, BifurcationKind, Edge, Equilibrium, Limit
 from derive.analysis.study import Study
 from derive.analysis.surfaces import Surface
@@ -31,7 +30,6 @@ def find_bifurcations(study: Study) -> None:
     if has_functions(study.system):
         return  # which surfaces occur is a property of the functions
     found: list[Bifurcation] = []
-    translator = Translator(study.analysis.reduced, study.analysis.scales)
     for locus, linearisation in study.linearisations.items():
         if locus.piece.special or not locus.is_triangular:
             continue
@@ -39,7 +37,7 @@ def find_bifurcations(study: Study) -> None:
             if not surface.witness.empty and (kind := _kind(study, surface)):
                 used = [locus.ring.index[each.parameter] for each in found if each.parameter is not None]
                 record = _record(study, surface, kind, [*locus.prefer, *used])
-                found.append(replace(record, original=translator.condition(record.condition)))
+                found.append(replace(record, original=study.translator.condition(record.condition)))
                 study.surfaces.append(surface)
     study.record(bifurcations=tuple(_named(study, found)))
 

@@ -100,7 +100,7 @@ def _exactly(surface: Surface, k: int, points: dict[int, Balls]) -> Criticality 
         square = chart.pull_value(surface.square)
         coefficient = lyapunov_coefficient(expansion, square, k)
     except (ZeroDivisionError, TooHardError):
-        return None  # too long, or another eigenvalue is critical all over the surface, or the field is not smooth
+        return None  # too long, another eigenvalue is critical all over the surface, or it is not smooth
     if not chart.admits(ring.has(coefficient, NONZERO)):
         return None
     signed = [ring.has(ring.generator(index), POSITIVE) for index in sorted(chart.positive)]

@@ -14,31 +14,34 @@ from derive.algebra import solving
 from derive.algebra.compact import compact
 from derive.algebra.compact import product as multiplied
 from derive.algebra.formulas import all_of
-from derive.algebra.radicals import in_roots, root_values
+from derive.algebra.fractions import Fraction
+from derive.algebra.radicals import in_roots, plainest, root_values
 from derive.algebra.relations import joined, verbatim, written
 from derive.algebra.ring import Ring, TooHardError
 from derive.algebra.roots import Root, is_polynomial, roots_of
-from derive.algebra.shortening import shorten, simplify
+from derive.algebra.shortening import simplify
 from derive.analysis import existence, records
 from derive.analysis.faces import faces
+from derive.analysis.families import describe_families
 from derive.analysis.locus import Face, Locus
 from derive.analysis.study import Study
 from derive.model.frozen import FrozenDict
 
 
 def find_equilibria(study: Study) -> None:
-    families, groups = [], defaultdict(list)
+    families, points = list[Locus](), list[Locus]()
     for face in faces(study.system):
         try:
             for locus in _loci(study, face):
-                if locus.piece.unknowns:
-                    families.append(_family(locus))
-                else:
-                    groups[_stem(locus)].append(locus)
+                (families if locus.piece.unknowns else points).append(locus)
         except TooHardError as error:
             absent = ", ".join(study.system.labels[state] for state in face.absent) or "no state"
             study.leave_open(f"The equilibria where {absent} vanishes were not all found: {error}.")
-    found = []
+    described, ends = describe_families(families, points)
+    found, groups = [], defaultdict(list)
+    for locus in points:
+        if locus not in ends:
+            groups[_stem(locus)].append(locus)
     for stem, loci in sorted(groups.items(), key=lambda group: len(_survivors(group[1][0]))):
         loci.sort(key=cmp_to_key(_compare))
         doubts = [existence.settle(locus) for locus in loci]
@@ -51,7 +54,7 @@ def find_equilibria(study: Study) -> None:
                 found += _records(study, locus)
                 for each in doubt:
                     study.leave_open(each.format(" and ".join(locus.names)))
-    study.record(equilibria=tuple(found), families=tuple(families))
+    study.record(equilibria=tuple(found), families=described)
 
 
 def _loci(study: Study, face: Face) -> Iterator[Locus]:
@@ -70,7 +73,15 @@ def _loci(study: Study, face: Face) -> Iterator[Locus]:
         for roots in product(*options):
             locus = Locus(face, piece, values, list(roots), prefer)
             if not locus.region.find().empty:
+                if not locus.closed and locus.is_triangular:
+                    locus.values = {i: _shorter(locus, value) for i, value in values.items()}
                 yield locus
+
+
+def _shorter(locus: Locus, value: Fraction) -> Fraction:
+    """Symmetric states should be seen to be equal, or the characteristic polynomial will not factor."""
+    plain = plainest(locus.region, value, locus.roots)
+    return plain if len(plain.num) == len(plain.den) == 1 else value
 
 
 def _survivors(locus: Locus) -> list[sp.Symbol]:
@@ -89,14 +100,9 @@ def _compare(first: Locus, second: Locus) -> int:
     """Which branch comes first in the order of states, at most of the sampled parameters."""
     votes = 0
     for state in first.system.states:
-        if first.closed and second.closed:
-            gap = first.state[state] - second.state[state]
-            for locus in (first, second):
-                for column in locus.region.cloud.values.T[:9]:
-                    value = gap.xreplace(
-                        {s: sp.Float(column[locus.ring.index[s]]) for s in gap.free_symbols}
-                    ).evalf()
-                    votes += int(sp.sign(value)) if value.is_Float and abs(value) > 1e-12 else 0
+        if first.closed or second.closed:
+            for way, own, other in ((1, first, second), (-1, second, first)):
+                votes += way * sum(_sides(own, other, state)) if other.closed else 0
         elif len(first.region.cloud) and len(second.region.cloud):
             low, high = (
                 np.median(each.region.cloud.evaluate(each.coordinate(state))) for each in (first, second)
@@ -105,6 +111,17 @@ def _compare(first: Locus, second: Locus) -> int:
         if votes:
             break
     return votes
+
+
+def _sides(own: Locus, other: Locus, state: sp.Symbol) -> Iterator[int]:
+    """At samples of one branch, the side of the other's closed form on which it lies."""
+    cloud, formula = own.region.cloud, other.state[state]
+    for column, value in zip(cloud.values.T[:9], cloud.evaluate(own.coordinate(state)), strict=False):
+        there = formula.xreplace(
+            {s: sp.Float(column[own.ring.index[s]]) for s in formula.free_symbols}
+        ).evalf()
+        if there.is_Number and there.is_finite and abs(value - float(there)) > 1e-9 * abs(value):
+            yield 1 if value > float(there) else -1
 
 
 def _records(study: Study, locus: Locus) -> Iterator[records.Equilibrium]:
@@ -146,16 +163,3 @@ def _root_record(ring: Ring, root: Root, closed: dict[sp.Expr, sp.Expr]) -> reco
 def _step(ring: Ring, link: solving.Link) -> records.Step:
     value = None if link.value is None else compact(ring, link.value)
     return records.Step(link.rule, ring.symbols[link.variable], compact(ring, link.poly), value)
-
-
-def _family(locus: Locus) -> records.Family:
-    ring = locus.ring
-    state = {each: compact(ring, locus.coordinate(each)) for each in locus.system.labels}
-    condition = shorten(locus.given.where(locus.definitions), locus.piece.side)
-    return records.Family(
-        FrozenDict(state),
-        tuple(ring.symbols[index] for index in locus.piece.unknowns),
-        tuple(compact(ring, root.poly) for root in locus.roots),
-        written(locus.given, condition),
-        locus.piece.special,
-    )

@@ -10,9 +10,9 @@ from derive.algebra.radicals import closed_form
 from derive.analysis import criteria
 from derive.analysis.linearisation import Linearisation
 from derive.analysis.locus import Locus
-from derive.analysis.original import Translator
 from derive.analysis.records import Invasion
 from derive.analysis.study import Study
+from derive.analysis.translator import Translator
 
 
 def find_invasions(study: Study) -> None:

@@ -173,7 +173,7 @@ def eigenprojector(expansion: Expansion, square: Any) -> Matrix:
 
 
 def lyapunov_coefficient(expansion: Expansion, square: Any, k: int) -> Any:
-    """The first Lyapunov coefficient times a positive factor, where entry (k, k) of the projector is not 0."""
+    """The first Lyapunov coefficient times a positive factor, where the projector's entry (k, k) is not 0."""
     projector = eigenprojector(expansion, square)
     left, right = projector[k], [row[k] for row in projector]
     mirrored = [entry.conjugate for entry in right]

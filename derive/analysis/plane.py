@@ -8,15 +8,15 @@ import sympy as sp
 
 from derive.algebra.compact import compact, product, put, raised
 from derive.algebra.formulas import NONZERO, POSITIVE, ZERO, Atom, all_of, factors_in
-from derive.algebra.fractions import Fraction, coefficients, degree
+from derive.algebra.fractions import Fraction, Poly, coefficients, degree
 from derive.algebra.prover import Region
 from derive.algebra.relations import relation, written
 from derive.algebra.ring import Ring
 from derive.analysis.faces import balances
 from derive.analysis.locus import has_functions, parameter_region
-from derive.analysis.original import Translator
 from derive.analysis.records import Centre, FirstIntegral, Nullcline
 from derive.analysis.study import Study
+from derive.analysis.translator import Translator
 from derive.model.domains import Domain
 
 
@@ -38,7 +38,7 @@ def _nullclines(study: Study, region: Region) -> Iterator[Nullcline]:
     for state, balance in zip(states, balances(study.system), strict=False):
         top = ring(balance).num
         for axis, index in zip(states, indices, strict=True):
-            if index in ring.positive and top != 0 and coefficients(top, index)[0] == 0:
+            if index in ring.positive and top != 0 and _vanishes_at_zero(ring, top, index):
                 yield Nullcline(state, relation(axis, ZERO, sp.S.Zero))
         for factor in factors_in(ring.has(top, ZERO)):
             if ring.support(factor.variables).isdisjoint(indices):
@@ -52,6 +52,13 @@ def _nullclines(study: Study, region: Region) -> Iterator[Nullcline]:
                 )
             else:
                 yield Nullcline(state, written(region, Atom((factor,), ZERO)))
+
+
+def _vanishes_at_zero(ring: Ring, poly: Poly, index: int) -> bool:
+    try:
+        return bool(ring.substitute(Fraction(poly), {index: ring.zero}) == 0)
+    except ZeroDivisionError:  # as in x log x
+        return bool(coefficients(poly, index)[0] == 0)
 
 
 def _separated(ring: Ring, rate: Fraction, own: int, other: int) -> tuple[Fraction, Fraction] | None:

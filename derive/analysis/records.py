@@ -159,6 +159,7 @@ class Family:
     equations: tuple[Expr, ...]
     condition: Boolean
     special: bool  # exists only where the parameters satisfy an equation
+    ends: tuple[Values, ...] = ()  # its limits where a further state vanishes, which are equilibria too
 
 
 @dataclass(frozen=True)

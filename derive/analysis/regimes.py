@@ -28,7 +28,6 @@ from derive.algebra.root_bounds import ordered_roots
 from derive.algebra.roots import Root
 from derive.algebra.shortening import shorten, simplify
 from derive.analysis.locus import Locus, has_functions, parameter_region
-from derive.analysis.original import Translator
 from derive.analysis.records import Regime
 from derive.analysis.study import Study
 from derive.model.frozen import FrozenDict
@@ -219,5 +218,5 @@ def _regime(study: Study, domain: Region, pattern: Pattern, boundaries: list[Fac
     indices = [ring.index[parameter] for parameter in analysis.parameters]
     point = example(pattern.region.where(generic), indices) or example(pattern.region, indices) or {}
     scaled_roots = not condition.free_symbols <= set(analysis.parameters)
-    original = None if scaled_roots else Translator(analysis.reduced, analysis.scales).condition(condition)
+    original = None if scaled_roots else study.translator.condition(condition)
     return Regime(condition, pattern.existing, pattern.stable, FrozenDict(point), original)

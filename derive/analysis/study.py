@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from derive.analysis.locus import Locus
 from derive.analysis.records import Analysis
 from derive.analysis.system import System
+from derive.analysis.translator import Translator
 
 if TYPE_CHECKING:
     from derive.analysis.linearisation import Linearisation
@@ -26,6 +28,10 @@ class Study:
     @property
     def system(self) -> System:
         return self.analysis.system
+
+    @cached_property
+    def translator(self) -> Translator:
+        return Translator(self.analysis.reduced, self.analysis.scales)
 
     def record(self, **fields: Any) -> None:
         self.analysis = replace(self.analysis, **fields)

@@ -22,6 +22,7 @@ from derive.algebra.formulas import (
 from derive.algebra.fractions import Fraction, degree
 from derive.algebra.matrices import dot
 from derive.algebra.prover import Region, Search
+from derive.algebra.radicals import plainest
 from derive.algebra.roots import total_derivative
 from derive.algebra.sampling import BITS, Balls
 from derive.analysis import criteria, normal_forms
@@ -97,6 +98,7 @@ def candidates(linearisation: Linearisation) -> Iterator[Surface]:
     jet = Jet(locus)
     for spectral in linearisation.factors:
         for kind, quantity, square in _critical_quantities(linearisation, spectral):
+            quantity = plainest(locus.region, quantity, locus.roots)
             if locus.ring.zero_powers(quantity.variables):
                 continue  # it jumps with the exponent, and does not pass through zero
             side = square is None or all_of(

@@ -23,6 +23,7 @@ from derive.algebra.formulas import (
     any_of,
     scaled,
     variables_in,
+    weight,
 )
 from derive.algebra.fractions import Fraction, coefficients, degree
 from derive.algebra.limits import limits
@@ -34,6 +35,7 @@ from derive.analysis.locus import Locus
 from derive.analysis.records import Limit
 
 LONGEST_THRESHOLD = 60  # terms of an equation that is still worth solving
+LONGEST_EDGE = 100  # terms of a condition that may still shorten to one inequality
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,8 @@ def edges(
     ring = locus.ring
     while True:
         inside = threshold.eliminated(locus, side)
+        if weight(inside) > LONGEST_EDGE:
+            return
         roots = involved(ring, sum(map(ring.generator, variables_in(inside)), ring.zero), locus.roots)
         region = locus.given.where(all_of(root.definition(ring) for root in roots))
         atom = short_condition(region, inside, roots, keep_radicals=False).formula

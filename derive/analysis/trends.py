@@ -14,9 +14,9 @@ from derive.algebra.formulas import NONZERO, POSITIVE, all_of, weight
 from derive.algebra.fractions import Fraction
 from derive.algebra.roots import total_derivative
 from derive.analysis.locus import Locus, has_functions
-from derive.analysis.original import Translator
 from derive.analysis.records import Equilibrium, Trend
 from derive.analysis.study import Study
+from derive.analysis.translator import Translator
 
 LONGEST_RATE = 60  # terms; a longer rate of change would give a condition that nobody reads
 DIRECTIONS: dict[int, Any] = {1: "rises", -1: "falls", 0: "constant"}

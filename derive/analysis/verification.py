@@ -14,8 +14,8 @@ from derive.algebra.ring import TooHardError
 from derive.algebra.root_bounds import ordered_roots
 from derive.algebra.roots import Root
 from derive.analysis.locus import has_functions, parameter_region
-from derive.analysis.original import Translator
 from derive.analysis.records import Equilibrium, Verdict
+from derive.analysis.translator import Translator
 from derive.model.errors import ModelError
 from derive.model.frozen import FrozenDict
 

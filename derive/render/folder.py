@@ -55,7 +55,7 @@ class Folder:
             target = self.root / path
             if os.path.lexists(target) and path not in self.owners:
                 raise ModelError(
-                    f"{target} was not written by derive, so it is not overwritten; move it, or use another folder"
+                    f"{target} was not written by derive, so it is kept; move it, or use another folder"
                 )
             for parent in target.parents:
                 if os.path.lexists(parent) and not parent.is_dir():

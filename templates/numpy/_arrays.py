@@ -117,7 +117,7 @@ def renamed(domain):
 
     def decorate(function):
         spelt = list(inspect.signature(function).parameters)[-len(domain.names) :]
-        names = {own: name for own, name in zip(domain.names, spelt, strict=True)}
+        names = dict(zip(domain.names, spelt, strict=True))
 
         @functools.wraps(function)
         def call(*args, **named):

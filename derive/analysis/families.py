@@ -1,0 +1,49 @@
+"""Equilibria that are not isolated, and the points on a boundary at which they end."""
+
+from __future__ import annotations
+
+from derive.algebra.compact import compact
+from derive.algebra.formulas import ZERO, product_has, rewritten
+from derive.algebra.relations import verbatim, written
+from derive.algebra.shortening import shorten
+from derive.analysis.locus import Locus
+from derive.analysis.records import Family
+from derive.model.frozen import FrozenDict
+
+
+def describe_families(families: list[Locus], points: list[Locus]) -> tuple[tuple[Family, ...], set[Locus]]:
+    """Their records, and the points that belong to one and so are not isolated either."""
+    records, absorbed = [], set[Locus]()
+    for locus in families:
+        ring = locus.ring
+        ends = [point for point in points if _ends_at(locus, point)]
+        absorbed.update(ends)
+        condition = shorten(locus.given.where(locus.definitions), locus.piece.side)
+        records.append(
+            Family(
+                state=FrozenDict({x: compact(ring, locus.coordinate(x)) for x in locus.system.labels}),
+                free=tuple(ring.symbols[index] for index in locus.piece.unknowns),
+                equations=tuple(compact(ring, root.poly) for root in locus.roots),
+                condition=written(locus.given, condition),
+                special=locus.piece.special,
+                ends=tuple(FrozenDict({x: end.state[x] for x in locus.system.labels}) for end in ends),
+            )
+        )
+    return tuple(records), absorbed
+
+
+def _ends_at(family: Locus, point: Locus) -> bool:
+    """Whether the family's formulas and closed conditions hold at the point, for all parameters."""
+    if family.piece.special or point.roots or not point.given.implies(point.piece.side):
+        return False
+    source, ring = family.ring, point.ring
+    at = {state: point.coordinate(state) for state in point.system.labels}
+    closure = rewritten(family.piece.side, lambda atom: product_has(atom.factors, atom.signs | ZERO))
+    try:
+        gaps = [ring(source.expression(family.coordinate(x)), at) - value for x, value in at.items()]
+        gaps += [ring(source.expression(root.poly), at) for root in family.roots]
+        return all(gap == 0 for gap in gaps) and point.region.implies(
+            ring.formula(verbatim(source, closure), at)
+        )
+    except ZeroDivisionError:
+        return False

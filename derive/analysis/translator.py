@@ -1,0 +1,95 @@
+"""From the scaled variables back to the declared states and the original parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.compact import compact, product, put, size
+from derive.algebra.formulas import Formula
+from derive.algebra.fractions import Fraction
+from derive.algebra.relations import joined, written
+from derive.algebra.ring import RELATIONS
+from derive.analysis.locus import parameter_region
+from derive.analysis.system import Scales, System
+
+
+class Translator:
+    """Carries expressions in the scaled variables to a ring of the original ones."""
+
+    def __init__(
+        self,
+        reduced: System,
+        scales: Scales,
+        positive: Iterable[sp.Symbol] = (),
+        extra: Sequence[sp.Basic] = (),
+        spare: int = 0,
+    ) -> None:
+        self.scales = scales
+        self.meaning = {
+            **scales.groups,
+            **{new: old / scales.units[old] for new, old in scales.states.items()},
+        }
+        extra = [*extra, *self.meaning.values()]
+        self.region = parameter_region(reduced, [scales.states[state] for state in positive], extra, spare)
+        self.ring = self.region.ring
+        self._parts: dict[sp.Basic, sp.Basic] = {}
+
+    @cached_property
+    def at(self) -> dict[sp.Symbol, Fraction]:
+        return {symbol: self.ring(value) for symbol, value in self.meaning.items()}
+
+    def fraction(self, expression: sp.Expr, unit: sp.Expr = sp.S.One) -> Fraction:
+        return self.ring.without_root_powers(self.ring(expression, self.at) * self.ring(unit))
+
+    def formula(self, condition: Boolean) -> Formula:
+        return self.ring.formula(condition, self.at)
+
+    def value(self, expression: sp.Expr, unit: sp.Expr = sp.S.One) -> sp.Expr:
+        """The expression times a unit, each rational part multiplied out if that is shorter."""
+        direct = product(unit, put(expression, self.meaning))
+        if self._is_simple(expression):
+            return min(compact(self.ring, self.fraction(expression, unit)), direct, key=size)
+        if not expression.is_Mul:
+            return min(direct, product(unit, self._by_parts(expression)), key=size)
+        rational = product(*filter(self._is_simple, expression.args))
+        rest = (self._by_parts(part) for part in expression.args if not self._is_simple(part))
+        together = self.value(rational, unit) if self._is_simple(rational) else None
+        return direct if together is None else min(direct, product(together, *rest), key=size)
+
+    def _by_parts(self, expression: sp.Expr) -> sp.Expr:
+        if expression not in self._parts:
+            is_open = expression.is_Add or expression.is_Pow or isinstance(expression, sp.exp | sp.log)
+            parts = {part: self.value(part) for part in expression.args} if is_open else self.meaning
+            self._parts[expression] = put(expression, parts)
+        return self._parts[expression]
+
+    def condition(self, condition: Boolean) -> Boolean:
+        if isinstance(condition, (sp.And, sp.Or)):
+            return joined(type(condition), [self.condition(part) for part in condition.args])
+        direct = put(condition, self.meaning)
+        if not condition.is_Relational or direct == condition:
+            return direct
+        if condition not in self._parts:
+            self._parts[condition] = min(*self._forms(condition), direct, key=size)
+        return self._parts[condition]
+
+    def _forms(self, condition: sp.Rel) -> Iterator[Boolean]:
+        if self._is_simple(condition):
+            gap = self.fraction(condition.lhs) - self.fraction(condition.rhs)
+            yield written(self.region, self.ring.has(gap, RELATIONS[type(condition)]))
+            return
+        # A group on the left keeps only what is above its line.
+        unit = sp.denom(self.meaning.get(condition.lhs, sp.S.One))
+        for each in dict.fromkeys(
+            [unit if self.ring.evident_sign(self.ring(unit)) == 1 else sp.S.One, sp.S.One]
+        ):
+            yield condition.func(*(self.value(side, each) for side in condition.args), evaluate=False)
+
+    @staticmethod
+    def _is_simple(expression: sp.Basic) -> bool:
+        rational = all(power.exp.is_Integer for power in expression.atoms(sp.Pow))
+        return rational and not expression.has(sp.Function) and size(expression) < 60
