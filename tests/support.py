@@ -20,14 +20,16 @@ def analysed(name):
     return derive.analyse(catalogue.load(name))
 
 
-def holds(condition, values):
+def holds(condition, values, tie=1e-30):
     """A condition's truth at a point, to 40 digits. A comparison of non-real numbers is false."""
     if isinstance(condition, (sp.And, sp.Or)):
-        return (all if isinstance(condition, sp.And) else any)(holds(part, values) for part in condition.args)
+        return (all if isinstance(condition, sp.And) else any)(
+            holds(part, values, tie) for part in condition.args
+        )
     if not getattr(condition, "is_Relational", False):
         return bool(condition)
     gap = (condition.lhs - condition.rhs).xreplace(values).evalf(40)
-    return bool(gap.is_real and condition.func(0 if abs(gap) < 1e-30 else gap, 0))
+    return bool(gap.is_real and condition.func(0 if abs(gap) < tie else gap, 0))
 
 
 def points(symbols, count=60, seed=0):
@@ -44,7 +46,10 @@ def read(text, analysis):
     parsed = sp.sympify(
         text.replace("lambda", "lambda_"), {**plain, "lambda_": sp.Symbol("lambda")}, rational=True
     )
-    return parsed.xreplace({plain[name]: symbol for name, symbol in table.items()})
+    if isinstance(parsed, list):
+        parsed = sp.Matrix(parsed)
+    named = sp.S(parsed).xreplace({plain[name]: symbol for name, symbol in table.items()})
+    return tuple(named) if isinstance(named, sp.Tuple) else named
 
 
 def equal(first, second):

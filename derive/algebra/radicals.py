@@ -34,7 +34,8 @@ def plainest(region: Region, value: Fraction, roots: Sequence[Root]) -> Fraction
 
     def burden(form: Fraction) -> float:
         kernels = len(form.variables.intersection(region.ring.kernels))
-        return _bulk(region.ring, form) * (1 + kernels) * (1 if form is value else 1.5)
+        height = degree(form.num, last[0].variable) if last else 0
+        return (_bulk(region.ring, form) + height) * (1 + kernels) * (1 if form is value else 1.5)
 
     return min(forms, key=burden)
 

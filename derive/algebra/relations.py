@@ -81,12 +81,13 @@ def _forms(
         return
     tied = ring.support(value.variables.intersection(ring.kernels)) - set(ring.kernels)
     tied = tied.union(*(ring.support(root.poly) for root in present))
+    wanted = next((each for each in prefer if each not in tied and degree(value.num, each) == 1), None)
     for variable in sorted(value.variables - tied):
         if degree(value.num, variable) != 1 or (len(value) > 16 and variable not in prefer):
             continue
         constant, slope = coefficients(value.num, variable)
         sign = region.sign(slope) if variable in prefer else ring.evident_sign(slope)
-        bonus = PREFERENCE + 1 / (2 + prefer.index(variable)) if variable in prefer else 0
+        bonus = PREFERENCE + 0.5 if variable == wanted else 0
         if sign:
             bound = closed_form(region, Fraction(-constant, slope), roots)
             solved = relation(ring.symbols[variable], scaled(atom.signs, sign), bound)

@@ -47,7 +47,7 @@ def _kind(study: Study, surface: Surface) -> BifurcationKind | None:
     if kind is None:
         where = written(surface.locus.given, Atom((surface.equation,), ZERO))
         place = f"where {where.lhs} = {where.rhs}" if size(where) < 25 else "on a surface too long to print"
-        names = " and ".join(surface.locus.names)
+        names = surface.locus.label
         if not surface.witness.found:
             study.leave_open(f"It was not decided whether {names} has a bifurcation {place}.")
         elif not any(family.special for family in study.analysis.families):  # which would explain it

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
 import sympy as sp
 from flint import ctx
 
@@ -12,7 +13,7 @@ from derive.algebra.charts import Chart
 from derive.algebra.formulas import NONZERO, POSITIVE, ZERO, all_of, atoms
 from derive.algebra.prover import Region
 from derive.algebra.ring import TooHardError
-from derive.algebra.sampling import BITS, Balls, ball_sign, mapped_back
+from derive.algebra.sampling import BITS, COUNT, Balls, Floats, Sample, ball_sign, mapped_back
 from derive.analysis.normal_forms import eigenprojector, is_nonzero, lyapunov_coefficient
 from derive.analysis.records import Criticality
 from derive.analysis.study import Study
@@ -52,17 +53,32 @@ def _parameters(surface: Surface, point: Balls) -> FrozenDict[sp.Symbol, sp.Expr
 def _verdict(surface: Surface, points: dict[int, Balls]) -> Criticality:
     """Certified points show that a sign occurs; only the exact coefficient can show that one does not."""
     assert surface.witness.point is not None
-    k = _try_point(surface, surface.witness.point, points)
     _try_samples(surface, points, FIRST_SAMPLES)
+    k = _try_point(surface, surface.witness.point, points)
     if len(points) < 2 and k is not None and (exact := _exactly(surface, k, points)) is not None:
         return exact
     _try_samples(surface, points, SAMPLES)
     return "both" if len(points) == 2 else "undecided"
 
 
+def _least_extreme(surface: Surface, values: Floats) -> list[int]:
+    """Columns in order, so that an example has parameters near 1 if it can."""
+    rows = [surface.locus.ring.index[p] for p in surface.locus.system.parameters]
+    with np.errstate(all="ignore"):
+        extremes = np.abs(np.log(np.abs(values[rows]))).max(axis=0, initial=0)
+    return [int(column) for column in np.argsort(extremes.round(6), kind="stable")]
+
+
+def _moderate(surface: Surface, chart: Chart, region: Region) -> Balls | None:
+    sample = Sample(region.chart, 10 * COUNT)
+    with np.errstate(all="ignore"):
+        order = _least_extreme(surface, mapped_back(chart, sample.cloud.values))
+    return sample.certified(order[0]) if order else None
+
+
 def _try_samples(surface: Surface, points: dict[int, Balls], count: int) -> None:
     sample = surface.region.sample
-    for column in range(0, len(sample.cloud), len(sample.cloud) // count + 1):
+    for column in _least_extreme(surface, sample.cloud.values)[:: len(sample.cloud) // count + 1]:
         if len(points) < 2 and not effort.exhausted() and (point := sample.certified(column)) is not None:
             _try_point(surface, point, points)
 
@@ -114,9 +130,11 @@ def _exactly(surface: Surface, k: int, points: dict[int, Balls]) -> Criticality 
     absent = set()
     for sign in (1, -1):
         if sign not in points:
-            search = region.find(ring.has(coefficient * sign, POSITIVE))
+            search = region.find(wanted := ring.has(coefficient * sign, POSITIVE))
             if search.point is not None:
-                _try_point(surface, mapped_back(chart, search.point), points)
+                for point in (_moderate(surface, chart, region.where(wanted)), search.point):
+                    if point is not None and sign not in points:
+                        _try_point(surface, mapped_back(chart, point), points)
             elif search.empty:
                 absent.add(sign)
     if len(points) + len(absent) < 2:

@@ -53,7 +53,7 @@ def find_equilibria(study: Study) -> None:
                 study.loci.append(locus)
                 found += _records(study, locus)
                 for each in doubt:
-                    study.leave_open(each.format(" and ".join(locus.names)))
+                    study.leave_open(each.format(locus.label))
     study.record(equilibria=tuple(found), families=described)
 
 

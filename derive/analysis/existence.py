@@ -20,9 +20,7 @@ UNPROVED = (
 UNCOUNTED = (
     "Where {} exists is given by its equation, since the roots were not counted in terms of the parameters."
 )
-UNBOUNDED = (
-    "There may be more equilibria like {}: no bound on the number of roots of its equation was proved."
-)
+UNBOUNDED = "No bound was proved on the roots of the equation for {}, so there may be more equilibria."
 UNSOLVED = "The equations of {} could not be reduced to one, so it stands for each of their solutions."
 
 

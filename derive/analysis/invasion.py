@@ -8,16 +8,15 @@ from derive.algebra.formulas import NONNEGATIVE, POSITIVE, all_of
 from derive.algebra.fractions import Fraction
 from derive.algebra.radicals import closed_form
 from derive.analysis import criteria
+from derive.analysis.derivatives import derivative
 from derive.analysis.linearisation import Linearisation
 from derive.analysis.locus import Locus
 from derive.analysis.records import Invasion
 from derive.analysis.study import Study
-from derive.analysis.translator import Translator
 
 
 def find_invasions(study: Study) -> None:
-    analysis, found = study.analysis, []
-    translator = Translator(analysis.reduced, analysis.scales)
+    analysis, translator, found = study.analysis, study.translator, []
     for locus, linearisation in study.linearisations.items():
         for block in linearisation.blocks:
             invaders = tuple(analysis.states[i] for i in block)
@@ -34,6 +33,8 @@ def _ratio(study: Study, linearisation: Linearisation, block: tuple[int, ...]) -
     locus, ring, discrete = linearisation.locus, linearisation.locus.ring, study.system.discrete
     characteristic = linearisation.blocks[block]
     growth = -locus.reduce(criteria.half_plane(characteristic, discrete)[-1])
+    if ring.zero_powers(growth.variables):
+        return None  # it jumps with the exponent
     entries = (linearisation.matrix[i][j] for i in block for j in block if discrete or i != j)
     if locus.region.sign(growth) is not None or any(
         not locus.region.implies(ring.has(locus.reduce(entry), NONNEGATIVE)) for entry in entries
@@ -42,8 +43,7 @@ def _ratio(study: Study, linearisation: Linearisation, block: tuple[int, ...]) -
     if len(block) == 1:
         if discrete:
             return growth + 1
-        assert study.analysis.jacobian is not None
-        terms = _signed_terms(locus, study.analysis.jacobian[block[0], block[0]])
+        terms = _signed_terms(locus, derivative(study.system.rates[block[0]], study.system.states[block[0]]))
         if terms and sum((value for value, _ in terms), ring.zero) == growth:
             gains, losses = (
                 sum((value for value, sign in terms if sign == way), ring.zero) for way in (1, -1)

@@ -9,6 +9,7 @@ from derive.algebra.conditions import Condition
 from derive.algebra.formulas import NEGATIVE, NONNEGATIVE, POSITIVE, Signs, all_of, weight
 from derive.algebra.fractions import Fraction
 from derive.algebra.relations import joined, relation
+from derive.analysis.linearisation import Linearisation
 from derive.analysis.locus import Locus
 from derive.analysis.records import Equilibrium
 from derive.analysis.study import Study
@@ -25,7 +26,19 @@ def find_kinds(study: Study) -> None:
         if not locus.ring.zero_powers(trace.variables):  # else the derivative exists for some exponents only
             kinds = FrozenDict(_kinds(locus, study.analysis[locus.names[0]], trace, determinant))
             for name in locus.names:
-                study.amend(name, kinds=kinds)
+                study.amend(name, kinds=kinds, slope_rule=_slope_rule(linearisation, determinant))
+
+
+def _slope_rule(linearisation: Linearisation, determinant: Fraction) -> tuple[sp.Symbol, int] | None:
+    """If one state does not limit itself, the trace is a multiple of the slope of the other's nullcline."""
+    locus, matrix = linearisation.locus, linearisation.matrix
+    for own, other in ((0, 1), (1, 0)):
+        if matrix[other][other] == 0 and not isinstance(linearisation.stable, bool):
+            if (sign := locus.region.sign(locus.reduce(matrix[own][other]))) and locus.region.sign(
+                determinant
+            ) == 1:
+                return locus.system.states[own], sign
+    return None
 
 
 def _kinds(locus: Locus, record: Equilibrium, trace: Fraction, determinant: Fraction) -> dict[str, sp.Basic]:
@@ -47,7 +60,10 @@ def _kinds(locus: Locus, record: Equilibrium, trace: Fraction, determinant: Frac
         common = locus.condition(side).written if occurring else sp.false
         for shape in occurring:
             needed = [spreads[shape].written] * (len(occurring) > 1)
-            found[f"{stability} {shape}"] = joined(sp.And, [common, *needed])
+            forms = [joined(sp.And, [common, *needed])]
+            if needed and weight(whole := all_of([side, spreads[shape].formula])) <= LONGEST_SHORTENED:
+                forms.append(locus.condition(whole).written)
+            found[f"{stability} {shape}"] = min(forms, key=size)
     return found
 
 

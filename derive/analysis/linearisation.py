@@ -10,25 +10,8 @@ import sympy as sp
 from derive.algebra import matrices
 from derive.algebra.formulas import POSITIVE, Formula
 from derive.algebra.fractions import Fraction, coefficients
+from derive.analysis.derivatives import derivative
 from derive.analysis.locus import Locus
-from derive.analysis.system import System
-
-
-class _Power(sp.Function):  # type: ignore[misc]
-    """A power whose derivative is n x**(n - 1). Sympy's n x**n/x has no value at 0."""
-
-    def fdiff(self, argindex: int = 1) -> sp.Expr:
-        base, exponent = self.args
-        return exponent * _Power(base, exponent - 1) if argindex == 1 else self * sp.log(base)
-
-
-def derivative(expression: sp.Expr, state: sp.Symbol) -> sp.Expr:
-    wrapped = expression.replace(lambda e: e.is_Pow and not e.exp.is_Number, lambda e: _Power(*e.args))
-    return wrapped.diff(state).replace(_Power, sp.Pow)
-
-
-def general_jacobian(system: System) -> sp.ImmutableMatrix:
-    return sp.ImmutableMatrix([[derivative(rate, state) for state in system.states] for rate in system.rates])
 
 
 @dataclass(frozen=True)
@@ -107,6 +90,8 @@ def _entry(locus: Locus, jacobian: sp.ImmutableMatrix, i: int, j: int) -> Fracti
     try:
         forms = [ring(jacobian[i, j], zeros)]
     except ZeroDivisionError:  # a partial derivative can exist along its axis though the formula is 0/0
+        if not _is_differentiable(locus, system.rates[i]):
+            raise
         on_axis = system.rates[i].xreplace({other: sp.S.Zero for other in zeros if other != state})
         forms = [ring(derivative(on_axis, state), zeros)]
     if i == j and ring.index[state] in ring.positive:
@@ -123,6 +108,20 @@ def _entry(locus: Locus, jacobian: sp.ImmutableMatrix, i: int, j: int) -> Fracti
         [*reduced, *forms],
         key=lambda form: (hides_states(form), not ring.evident_sign(form), _bulk(locus, form)),
     )
+
+
+def _is_differentiable(locus: Locus, rate: sp.Expr) -> bool:
+    """Partial derivatives are not enough: those of sqrt(x y) vanish, yet it grows linearly off the axes."""
+    step = sp.Dummy(positive=True)
+    plain = {symbol: sp.Dummy(positive=True) for symbol in rate.free_symbols}
+    directions = [plain[state] for state in locus.face.absent if state in plain]
+    along = rate.xreplace(plain).xreplace({each: step * each for each in directions})
+    try:
+        slope = sp.limit((along - along.xreplace({step: sp.S.Zero})) / step, step, 0)
+    except (NotImplementedError, TypeError, ValueError):
+        return False
+    linear = slope.is_polynomial(*directions) and not slope.has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.Limit)
+    return bool(linear)
 
 
 def _vanishes(locus: Locus, value: Fraction) -> bool:

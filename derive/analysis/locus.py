@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from derive.algebra.compact import compact, put, size
 from derive.algebra.conditions import Condition, short_condition
-from derive.algebra.formulas import ZERO, Factor, Formula, all_of
+from derive.algebra.formulas import POSITIVE, ZERO, Factor, Formula, all_of
 from derive.algebra.fractions import Fraction
 from derive.algebra.prover import Region
 from derive.algebra.radicals import closed_form
@@ -155,6 +155,19 @@ class Locus:
     ) -> Condition:
         """The short form of a condition on the roots and parameters, given that the equilibrium exists."""
         return short_condition(region or self.region, formula, self.roots, self.prefer, hints, keep_radicals)
+
+    def generic_slope(self, rank: int) -> Formula:
+        """Off the folds, successive roots cross zero in opposite directions. Ranks count from 0 here."""
+        if not self.first_slope or len(self.roots) > 1:
+            return True
+        [root] = self.roots
+        return self.ring.has(root.poly.derivative(root.variable) * self.first_slope * (-1) ** rank, POSITIVE)
+
+    @property
+    def label(self) -> str:
+        """How a sentence refers to it, in the singular."""
+        *first, last = self.names
+        return f"a branch among {', '.join(first)} and {last}" if first else last
 
     @property
     def is_triangular(self) -> bool:

@@ -136,6 +136,8 @@ class Equilibrium:
     # For planar flows, where it is a "saddle", a "centre", or a "stable" or "unstable" "node" or
     # "focus", given `exists_if`. Only the kinds that occur are listed.
     kinds: FrozenDict[str, Boolean] = field(default_factory=FrozenDict)
+    # (x, sign): it is stable just where the nullcline of x, as a graph over x, has a slope of this sign.
+    slope_rule: tuple[Symbol, int] | None = None
     original: Original | None = None
 
     @property

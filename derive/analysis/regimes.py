@@ -11,7 +11,6 @@ from derive.algebra.conditions import short_condition
 from derive.algebra.examples import example
 from derive.algebra.formulas import (
     NONZERO,
-    POSITIVE,
     Factor,
     Formula,
     all_of,
@@ -96,7 +95,7 @@ def _options(
 ) -> list[Option]:
     ring, source = domain.ring, locus.ring
     linearisation = study.linearisations.get(locus)
-    slopes = [_generic_slope(locus, rank) for rank in range(len(locus.names))]
+    slopes = [locus.generic_slope(rank) for rank in range(len(locus.names))]
     stables = [linearisation.stable if linearisation else False] * len(slopes)
     if locus.first_slope:
         stables = [
@@ -141,14 +140,6 @@ def _options(
             Option(where, tuple(branches[:count]), _definitions(domain, branches[:count], feasible))
         )
     return options
-
-
-def _generic_slope(locus: Locus, rank: int) -> Formula:
-    """Off the folds, successive roots cross zero in opposite directions."""
-    if not locus.first_slope or len(locus.roots) > 1:
-        return True
-    [root] = locus.roots
-    return locus.ring.has(root.poly.derivative(root.variable) * locus.first_slope * (-1) ** rank, POSITIVE)
 
 
 def _fresh(study: Study, state: sp.Symbol, taken: dict[sp.Symbol, tuple[str, sp.Symbol]]) -> sp.Symbol:

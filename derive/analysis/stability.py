@@ -26,7 +26,8 @@ from derive.algebra.radicals import in_roots
 from derive.algebra.relations import joined
 from derive.analysis import criteria, records
 from derive.analysis.criteria import Criterion
-from derive.analysis.linearisation import Linearisation, SpectralFactor, general_jacobian, linearise
+from derive.analysis.derivatives import general_jacobian, short_jacobian
+from derive.analysis.linearisation import Linearisation, SpectralFactor, linearise
 from derive.analysis.locus import Locus
 from derive.analysis.study import Study
 
@@ -36,7 +37,7 @@ Reason = Literal["expression", "value", "existence", "prover"]
 
 def find_stability(study: Study) -> None:
     jacobian = general_jacobian(study.system)
-    study.record(jacobian=jacobian)
+    study.record(jacobian=short_jacobian(study.system))
     for locus in study.loci:
         try:
             study.linearisations[locus] = linearisation = linearise(locus, jacobian)
@@ -77,7 +78,7 @@ def _assess(study: Study, linearisation: Linearisation) -> None:
     for factor in factors_in(stable.formula):
         if not all(locus.region.find(ring.has(factor.poly, signs)).settled for signs in (POSITIVE, NEGATIVE)):
             study.leave_open(
-                f"The stability condition of {' and '.join(locus.names)} is correct, but it was not decided "
+                f"The stability condition of {locus.label} is correct, but it was not decided "
                 "whether each of its parts can both hold and fail."
             )
 
@@ -164,7 +165,7 @@ def _where_differentiable(study: Study, linearisation: Linearisation, stable: Fo
         if not locus.region.excludes(ring.has(exponent, NEGATIVE)):
             study.leave_open(
                 f"Where {ring.expression(exponent)} is negative the rates have no derivative at "
-                f"{' and '.join(locus.names)}, so it is not linearly stable; "
+                f"{locus.label}, so it is not linearly stable; "
                 "whether it attracts nearby orbits was not decided."
             )
     return stable

@@ -10,8 +10,9 @@ import sympy as sp
 
 from derive.algebra import effort
 from derive.algebra.conditions import short_condition
-from derive.algebra.formulas import NONZERO, POSITIVE, all_of, weight
+from derive.algebra.formulas import NONZERO, POSITIVE, ZERO, Formula, all_of, weight
 from derive.algebra.fractions import Fraction
+from derive.algebra.relations import verbatim
 from derive.algebra.roots import total_derivative
 from derive.analysis.locus import Locus, has_functions
 from derive.analysis.records import Equilibrium, Trend
@@ -27,12 +28,15 @@ def find_trends(study: Study) -> None:
         return
     for locus in study.loci:
         if locus.is_triangular and not locus.piece.special and not effort.exhausted():
-            found = list(_trends(study, locus, study.analysis[locus.names[0]]))
-            each_branch = (replace(trend, equilibrium=name) for name in locus.names for trend in found)
-            study.record(trends=(*study.analysis.trends, *each_branch))
+            by_slope: dict[Formula, list[Trend]] = {}
+            for rank, name in enumerate(locus.names):
+                if (slope := locus.generic_slope(rank)) not in by_slope:
+                    by_slope[slope] = list(_trends(study, locus, study.analysis[name], slope))
+                found = (replace(trend, equilibrium=name) for trend in by_slope[slope])
+                study.record(trends=(*study.analysis.trends, *found))
 
 
-def _trends(study: Study, locus: Locus, equilibrium: Equilibrium) -> Iterator[Trend]:
+def _trends(study: Study, locus: Locus, equilibrium: Equilibrium, slope: Formula) -> Iterator[Trend]:
     analysis, source = study.analysis, locus.ring
     scales, positive = (
         analysis.scales,
@@ -47,7 +51,9 @@ def _trends(study: Study, locus: Locus, equilibrium: Equilibrium) -> Iterator[Tr
             replace(root, variable=variable, poly=equation.num * (ring.evident_sign(equation.den) or 1))
         )
     smooth = [ring.has(ring.derivative(Fraction(root.poly), root.variable), NONZERO) for root in roots]
-    region = translator.region.where(all_of([translator.formula(equilibrium.facts), *smooth]))
+    region = translator.region.where(
+        all_of([*map(translator.formula, (equilibrium.facts, verbatim(source, slope))), *smooth])
+    )
     for new, old in scales.states.items():
         value = translator.fraction(equilibrium.coordinates[new], scales.units[old])
         for parameter in analysis.reduced.parameters if value != 0 else ():
@@ -66,7 +72,9 @@ def _trends(study: Study, locus: Locus, equilibrium: Equilibrium) -> Iterator[Tr
             trend = Trend(equilibrium.name, old, parameter, "depends", condition)
             turns = isinstance(condition, (sp.Lt, sp.Gt)) and condition.lhs == parameter
             if turns and condition.rhs.free_symbols <= set(analysis.reduced.parameters) - {parameter}:
-                if all(region.find(ring.has(rate * way, POSITIVE)).found for way in (1, -1)):
+                there = region.where(ring.has(ring(parameter - condition.rhs), ZERO))
+                both_ways = (region.find(ring.has(rate * way, POSITIVE)).found for way in (1, -1))
+                if all(both_ways) and there.find().found:  # at a pole it jumps, and does not turn
                     shape: Any = "peak" if isinstance(condition, sp.Lt) else "trough"
                     trend = replace(trend, direction=shape, turning_point=condition.rhs)
             yield trend

@@ -1,7 +1,6 @@
 """Random small models at round parameter values, where equilibria merge, against an exact solution."""
 
 import itertools
-import os
 import random
 
 import pytest
@@ -60,7 +59,7 @@ def claimed(equilibrium, point):
     return {state: value.xreplace(found[equilibrium.rank - 1]) for state, value in equilibrium.state.items()}
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("FROM", 0)), int(os.environ.get("TO", 12))))
+@pytest.mark.parametrize("seed", range(12))
 def test_every_equilibrium_is_listed_once_with_its_true_stability(seed):
     rates = random_rates(random.Random(seed))
     analysis = derive.analyse(derive.Flow({x: rates[0], y: rates[1]}, name="random", scaling=None))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derive.algebra.compact import put
-from derive.analysis.records import Equilibrium, Family
+from derive.analysis.records import Equilibrium, Family, Values
 from derive.model.domains import Domain
 from derive.render.latex.boxes import LINE
 from derive.render.latex.ordering import base_of, terms_of
@@ -144,6 +144,11 @@ class Solving:
         return equilibrium.rank is not None and equilibrium.counts[equilibrium.rank - 1] is None
 
     def family(self, family: Family) -> Formula:
-        return (
-            sp.Tuple(*family.state.values()) if len(family.state) > 1 else next(iter(family.state.values()))
-        )
+        return _point(family.state)
+
+    def ends(self, family: Family) -> list[Formula]:
+        return [_point(each) for each in family.ends]
+
+
+def _point(state: Values) -> Formula:
+    return sp.Tuple(*state.values()) if len(state) > 1 else next(iter(state.values()))

@@ -16,6 +16,8 @@ from derive.algebra.fractions import Fraction, Poly, coefficients, degree
 from derive.algebra.ring import Ring, TooHardError, room_for
 
 LONGEST = 120  # operations; a longer sum is not multiplied out
+MOST_TERMS = 60  # nor is one that would have more terms than this
+SHORTENED = 16  # terms; no short layout is sought for a longer factor
 
 
 class Surd(sp.Function):  # type: ignore[misc]
@@ -94,6 +96,8 @@ class Accuracy:
         (above, top), (below, bottom) = ring.factor(value.num), ring.factor(value.den)
         powers = [*top, *((factor, -times) for factor, times in bottom)]
         number, factors = ring.term(above / below, ()), []
+        if any(len(factor.poly) > MOST_TERMS for factor, _ in powers):
+            raise TooHardError("the formula would be too long")
         for factor, times in powers:
             turn = -1 if self._leading_sign(ring, factor.poly) == -1 else 1
             number *= turn ** abs(times)
@@ -121,9 +125,11 @@ class Accuracy:
                     return self._surd(ring, poly, index)
                 if kernel.kind in ("exp", "power", "root") and (near := self._near_one(ring, poly, index)):
                     return near
-        short = compact(ring, poly, divide=False)
-        plain = not inside and all(self.sign(s) or self._is_plain(s) for s in short.atoms(sp.Add))
-        return short if plain else self._collected(ring, poly)
+        if not inside and len(poly) <= SHORTENED:
+            short = compact(ring, poly, divide=False)
+            if all(self.sign(each) or self._is_plain(each) for each in short.atoms(sp.Add)):
+                return short
+        return self._collected(ring, poly)
 
     def _collected(self, ring: Ring, poly: Poly) -> sp.Expr:
         """Horner's rule, which cancels no more than the expanded polynomial does."""

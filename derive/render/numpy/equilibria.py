@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derive.algebra.compact import put, size
-from derive.analysis.linearisation import derivative
+from derive.analysis.derivatives import derivative
 from derive.analysis.records import Analysis, Equilibrium, Root
 from derive.model.domains import Domain
 from derive.render.numpy.functions import Body, Coder

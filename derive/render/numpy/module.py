@@ -9,7 +9,7 @@ from itertools import combinations_with_replacement
 import sympy as sp
 
 from derive.algebra.compact import put
-from derive.analysis.linearisation import derivative, general_jacobian
+from derive.analysis.derivatives import derivative, general_jacobian
 from derive.analysis.locus import has_functions
 from derive.analysis.records import BIFURCATIONS, Analysis, Equilibrium
 from derive.render.numpy.equilibria import formulas
@@ -51,7 +51,7 @@ def files(analysis: Analysis) -> dict[str, str]:
         unit_names=list(units),
         units=original.careful(list(units.values())),
         rates=numeric and coder.plain(system.rates, "xp"),
-        jacobian=numeric and coder.plain(general_jacobian(system).tolist(), "xp"),
+        jacobian=numeric and coder.plain((analysis.jacobian or general_jacobian(system)).tolist(), "xp"),
         curvature=_curvature(analysis, coder),
         equilibria=list(formulas(analysis, coder)) if numeric else [],
         thresholds=list(_thresholds(analysis, coder)),

@@ -33,6 +33,9 @@ class Equilibria:
             facts.append(self.claim(each, "stable", each.stable_if))
         if each.always_stable_if is not None:
             facts.append(f"always stable for {self.say.text(each.always_stable_if)}")
+        if each.slope_rule is not None:
+            way = "down" if each.slope_rule[1] < 0 else "up"
+            facts.append(f"stable just where the {self.say.text(each.slope_rule[0])}-nullcline slopes {way}")
         yield from packed([*facts, *self.invariants(each), *self.kinds(each)])
         yield from self.original(each)
 

@@ -114,6 +114,8 @@ class Report:
             if family.free and not family.equations:
                 parts.append(f"{listed(map(self.text, family.free))} free")
             yield ", ".join(filter(None, parts)) + self.say.given(family.condition, "wherever")
+            if family.ends:
+                yield f"    ending at {listed(map(self.say.point, family.ends))}"
 
     def invasions(self) -> Iterator[str]:
         for each in self.analysis.invasions:

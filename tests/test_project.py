@@ -1,0 +1,102 @@
+"""The project as a whole: its layers, its documentation, its installed forms and its repeatability."""
+
+import ast
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+from derive import catalogue
+
+ROOT = Path(__file__).parent.parent
+# What each part may import, besides itself.
+LAYERS = {
+    "model": set(),
+    "algebra": set(),
+    "catalogue": {"model"},
+    "analysis": {"algebra", "model"},
+    "render": {"analysis", "algebra", "model", "catalogue"},
+}
+BUILD = ["build", "holling_tanner", "competition", "nicholson_bailey", "gause", "--no-figures", "-o"]
+
+
+def run(*command, cwd, **environment):
+    result = subprocess.run(command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def assert_as_committed(folder):
+    paths = [path.relative_to(folder) for path in folder.rglob("*.*") if "__pycache__" not in path.parts]
+    assert Path("latex/holling_tanner.tex") in paths
+    for path in paths:
+        if path.name not in ("__init__.py", "booklet.tex"):  # which list the folder's models
+            assert (folder / path).read_bytes() == (ROOT / "generated" / path).read_bytes(), path
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    for path in (ROOT / "derive" / layer).rglob("*.py"):
+        modules = [
+            node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)
+        ]
+        used = {name.split(".")[1] for name in modules if name.startswith("derive.")}
+        assert used <= LAYERS[layer] | {layer}, path
+
+
+def test_the_engine_names_no_model():
+    sources = [*(ROOT / "derive").rglob("*.py"), *(ROOT / "templates").rglob("*.jinja")]
+    names = re.compile("|".join(name for name in catalogue.NAMES if "_" in name))
+    assert [
+        path for path in sources if path.parent.name != "catalogue" and names.search(path.read_text())
+    ] == []
+
+
+@pytest.mark.parametrize(
+    "page", ["README.md", *sorted(f"docs/{path.name}" for path in ROOT.glob("docs/*.md"))]
+)
+def test_the_examples_run_and_the_links_lead_somewhere(page, tmp_path):
+    text = (ROOT / page).read_text()
+    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (ROOT / page).parent.joinpath(link).exists(), link
+    if examples := re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        run(sys.executable, "-c", "\n".join(examples), cwd=tmp_path, PYTHONPATH=str(ROOT), MPLBACKEND="Agg")
+
+
+@pytest.mark.parametrize("seed", ["1", "2"])
+def test_output_does_not_depend_on_the_hash_seed(seed, tmp_path):
+    run(sys.executable, "-m", "derive", *BUILD, tmp_path, cwd=ROOT, PYTHONHASHSEED=seed)
+    assert_as_committed(tmp_path)
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_an_installed_copy_does_the_same_job(route, tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "__pycache__", "generated"))
+    if route == "wheel":
+        run(sys.executable, "-m", "build", "--wheel", "--no-isolation", cwd=source)
+        [wanted] = source.glob("dist/derive_stability-*.whl")
+    else:
+        identity = [
+            "-c",
+            "user.name=test",
+            "-c",
+            "user.email=test@example.invalid",
+            "-c",
+            "commit.gpgsign=false",
+        ]
+        for command in (["init"], ["add", "."], [*identity, "commit", "-m", "Copy the tree"]):
+            run("git", *command, cwd=source)
+        wanted = f"git+{source.as_uri()}"
+    offline = ["--no-index", "--no-deps", "--no-build-isolation"]
+    run(sys.executable, "-m", "pip", "install", *offline, "--target", site, wanted, cwd=tmp_path)
+    shutil.rmtree(source)
+    # With -S the checkout, which is installed through a .pth file, is out of sight.
+    search = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
+    run(sys.executable, "-S", site / "bin/derive", *BUILD, "out", cwd=tmp_path, PYTHONPATH=search)
+    assert_as_committed(tmp_path / "out")
