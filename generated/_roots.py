@@ -136,17 +136,23 @@ def _scan(equation, columns, grid):
     between[row, which] = _bisected(lambda z: (at(z, which)[1] > 0) == rising, grid[row], grid[row + 1])
     row, which = np.nonzero(np.isnan(value[:-1]) != np.isnan(value[1:]))
     inner = row + np.isnan(value[row, which])
-    between[row, which] = _bisected(lambda z: ~np.isnan(at(z, which)[0]), grid[inner], grid[2 * row + 1 - inner])
+    between[row, which] = _bisected(
+        lambda z: ~np.isnan(at(z, which)[0]), grid[inner], grid[2 * row + 1 - inner]
+    )
     x = np.sort(np.vstack([x, between[~np.isnan(between).all(axis=1)]]), axis=0)
     value = at(x)[0]
     roots = np.full(x.shape, np.nan)
-    # A run of zeros is underflow or rounding, and is a root only if the sign differs across it.
-    alone = (value[1:-1] == 0) & (abs(value[:-2]) > 0) & (abs(value[2:]) > 0)
-    roots[1:-1][alone] = x[1:-1][alone]
-    row, which = np.nonzero(np.sign(value[:-1]) * np.sign(value[1:]) < 0)
-    sign = np.sign(value[row, which])
-    found = _bisected(lambda z: np.sign(at(z, which)[0]) == sign, x[row, which], x[row + 1, which])
-    is_pole = abs(at(found, which)[0]) > np.maximum(abs(value[row, which]), abs(value[row + 1, which]))
+    # Rounding and underflow give runs of zeros, so a bracket reaches back to the last sign that is known.
+    signs, rows = np.sign(value), np.arange(len(x))[:, None]
+    known = np.maximum.accumulate(np.where(signs == 0, 0, rows), axis=0)[:-1]
+    change = np.take_along_axis(signs, known, axis=0) * signs[1:]
+    touches = (change > 0) & (rows[1:] - known == 2)
+    roots[:-1][touches] = x[:-1][touches]
+    row, which = np.nonzero(change < 0)
+    first, last = (known[row, which], which), (row + 1, which)
+    found = _bisected(lambda z: np.sign(at(z, which)[0]) == signs[first], x[first], x[last])
+    found[(x[first] < 0) & (x[last] > 0)] = 0  # which is on the grid, so the value there is zero
+    is_pole = abs(at(found, which)[0]) > np.maximum(abs(value[first]), abs(value[last]))
     roots[row, which] = np.where(is_pole, np.nan, found)
     roots.sort(axis=0)
     return roots[: max(np.isfinite(roots).sum(axis=0).max(), 1)]

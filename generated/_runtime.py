@@ -4,7 +4,7 @@
 from ._arrays import Domain, Field, renamed
 from ._equilibrium import Equilibrium
 from ._roots import joint_root, polynomial_roots, scanned_roots
-from ._rounding import LESS, MORE, above, at_least, at_most, below, equal, log, minus, surd, unequal
+from ._rounding import LESS, MORE, above, at_least, at_most, below, equal, log, log_rest, minus, surd, unequal
 
 __all__ = [
     "LESS",
@@ -19,6 +19,7 @@ __all__ = [
     "equal",
     "joint_root",
     "log",
+    "log_rest",
     "minus",
     "polynomial_roots",
     "renamed",

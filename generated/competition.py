@@ -46,10 +46,7 @@ def _rates(xp, u1, u2, alpha, beta, gamma):
 
 
 def _slopes(xp, u1, u2, alpha, beta, gamma):
-    return [
-        [1 - 2 * u1 - alpha * u2, -alpha * u1],
-        [-beta * gamma * u2, gamma * (1 - u2 - beta * u1) - gamma * u2],
-    ]
+    return [[1 - 2 * u1 - alpha * u2, -alpha * u1], [-beta * gamma * u2, gamma * (1 - 2 * u2 - beta * u1)]]
 
 
 _RATES = rt.Field(_DOMAIN, _rates, 2, (2,))
@@ -113,7 +110,7 @@ class _N1_only_formulas:
         return [1, 0]
 
     def is_stable(alpha, beta, gamma):
-        return beta > 1 * rt.MORE
+        return beta > rt.MORE
 
     def jacobian(alpha, beta, gamma):
         return [[-1, -alpha], [0, gamma * rt.minus(1, beta)]]
@@ -141,7 +138,7 @@ class _N2_only_formulas:
         return [0, 1]
 
     def is_stable(alpha, beta, gamma):
-        return alpha > 1 * rt.MORE
+        return alpha > rt.MORE
 
     def jacobian(alpha, beta, gamma):
         return [[rt.minus(1, alpha), 0], [-beta * gamma, -gamma]]
@@ -161,7 +158,7 @@ N2_only = rt.Equilibrium("N2_only", _N2_only_formulas, _DOMAIN, _SLOPES)
 
 class _interior_formulas:
     def exists(alpha, beta, gamma):
-        return ((alpha > 1 * rt.MORE) & (beta > 1 * rt.MORE)) | ((alpha * rt.MORE < 1) & (beta * rt.MORE < 1))
+        return ((alpha > rt.MORE) & (beta > rt.MORE)) | ((alpha * rt.MORE < 1) & (beta * rt.MORE < 1))
 
     def state(alpha, beta, gamma):
         z1 = rt.minus(1, alpha * beta)
@@ -207,8 +204,8 @@ REGIMES = (("N1_only", "N2_only"), ("N1_only",), ("N2_only",), ("interior",))
 @_DOMAIN.choice
 def regime(alpha, beta, gamma):
     """The index in REGIMES, or -1 on a boundary and outside the domain."""
-    z1 = alpha > 1 * rt.MORE
-    z2 = beta > 1 * rt.MORE
+    z1 = alpha > rt.MORE
+    z2 = beta > rt.MORE
     z3 = alpha * rt.MORE < 1
     z4 = beta * rt.MORE < 1
     return [z1 & z2, z2 & z3, z1 & z4, z3 & z4]

@@ -47,10 +47,7 @@ def _rates(xp, u, v, a, b, d):
 
 def _slopes(xp, u, v, a, b, d):
     z1 = d + u
-    return [
-        [1 + u * (a * v / z1**2 - 1) - u - a * v / z1, -a * u / z1],
-        [b * v**2 / u**2, b * (1 - v / u) - b * v / u],
-    ]
+    return [[1 - 2 * u - a * d * v / z1**2, -a * u / z1], [b * v**2 / u**2, b * (u - 2 * v) / u]]
 
 
 _RATES = rt.Field(_DOMAIN, _rates, 2, (2,))
@@ -131,42 +128,33 @@ class _interior_formulas:
         return True
 
     def state(a, b, d):
-        z1 = rt.surd(rt.minus(1, a + d), np.sqrt(4 * d + rt.minus(a + d, 1)**2), -4 * d)
+        z1 = rt.surd(rt.minus(1, a + d), np.sqrt(4 * d + (a + d - 1)**2), -4 * d)
         z2 = z1 / 2
         return [z2, z2]
 
     def is_stable(a, b, d):
-        z1 = -1 - a - d - np.sqrt(4 * d + rt.minus(a + d, 1)**2)
-        z2 = 2 * (-2 * a * (d - 1) - (1 + d)**2) / ((-a - np.sqrt(4 * d + rt.minus(a + d, 1)**2)) * z1)
+        z1 = np.sqrt(4 * d + (a + d - 1)**2)
+        z2 = 2 * (-2 * a * (d - 1) - (1 + d)**2) / ((a + z1) * (1 + a + d + z1))
         return b * rt.LESS > z2
 
     def jacobian(a, b, d):
-        z1 = -1 - a - d - np.sqrt(4 * d + rt.minus(a + d, 1)**2)
-        return [
-            [
-                (
-                    2 * (-2 * a * rt.minus(d, 1) - (1 + d)**2) / ((-a - np.sqrt(4 * d + rt.minus(a + d,
-                    1)**2)) * z1)
-                ),
-                2 * a / z1,
-            ],
-            [b, -b],
-        ]
+        z1 = np.sqrt(4 * d + (a + d - 1)**2)
+        z2 = 1 + a + d + z1
+        return [[2 * (-2 * a * rt.minus(d, 1) - (1 + d)**2) / ((a + z1) * z2), -2 * a / z2], [b, -b]]
 
     def trace(a, b, d):
         z1 = 3 * d
         z2 = (1 + d)**2
         z3 = 2 * a
-        z4 = np.sqrt(4 * d + rt.minus(a + d, 1)**2) * (1 + z3 + d)
-        z5 = rt.minus(b * rt.minus(z3 + z1, 1 + b), -(2 * rt.minus(d, 1)))
-        z6 = (
-            rt.surd(-a * rt.minus(z1 + 2 * rt.minus(a, b), 1) - z2, z4, -4 * a * rt.minus(a * z5, -((1 + b) *
-            z2)))
+        z4 = rt.minus(b * rt.minus(z3 + z1, 1 + b), -(2 * rt.minus(d, 1)))
+        z5 = (
+            rt.surd(-a * rt.minus(z1 + 2 * rt.minus(a, b), 1) - z2, np.sqrt(4 * d + (a + d - 1)**2) * (1 + z3
+            + d), -4 * a * rt.minus(a * z4, -((1 + b) * z2)))
         )
-        return -z6 / (2 * a)
+        return -z5 / (2 * a)
 
     def determinant(a, b, d):
-        z1 = np.sqrt(4 * d + rt.minus(a + d, 1)**2)
+        z1 = np.sqrt(4 * d + (a + d - 1)**2)
         z2 = d + rt.surd(rt.minus(1, a + d), z1, -4 * d)**2 / 4
         return 2 * b * z2 / rt.surd(rt.minus(1 + d, a), z1, -4 * a * d)
 
@@ -179,14 +167,14 @@ EQUILIBRIA = {"N_only": N_only, "interior": interior}
 @rt.Domain({"a": "positive", "d": "positive"}).number
 def b_hopf(a, d):
     """The value of b where interior has its Hopf bifurcation."""
-    z1 = -1 - a - d - np.sqrt(4 * d + rt.minus(a + d, 1)**2)
-    return 2 * (-2 * a * rt.minus(d, 1) - (1 + d)**2) / ((-a - np.sqrt(4 * d + rt.minus(a + d, 1)**2)) * z1)
+    z1 = np.sqrt(4 * d + (a + d - 1)**2)
+    return 2 * (-2 * a * rt.minus(d, 1) - (1 + d)**2) / ((a + z1) * (1 + a + d + z1))
 
 
 @rt.Domain({"a": "positive"}).number
 def d_m(a):
     """An edge of b_hopf, in d."""
-    return rt.minus(1, 2 * a) / (-1 - a - np.sqrt(a) * np.sqrt(4 + a))
+    return -rt.minus(1, 2 * a) / (1 + a + np.sqrt(a * (4 + a)))
 
 
 @rt.Domain({}).number
@@ -198,11 +186,11 @@ def a_hopf_edge():
 @rt.Domain({"a": "positive", "d": "positive"}).number
 def b_hopf_frequency(a, d):
     """The angular frequency at b_hopf."""
-    z1 = np.sqrt(4 * d + rt.minus(a + d, 1)**2)
+    z1 = np.sqrt(4 * d + (a + d - 1)**2)
     z2 = d + rt.surd(rt.minus(1, a + d), z1, -4 * d)**2 / 4
     z3 = (
-        4 * z2 * (-2 * a * rt.minus(d, 1) - (1 + d)**2) / ((-a - z1) * (-1 - a - d - z1) * rt.surd(rt.minus(1
-        + d, a), z1, -4 * a * d))
+        4 * z2 * (-2 * a * rt.minus(d, 1) - (1 + d)**2) / ((a + z1) * (1 + a + d + z1) * rt.surd(rt.minus(1 +
+        d, a), z1, -4 * a * d))
     )
     return np.sqrt(z3)
 
@@ -214,8 +202,8 @@ REGIMES = (("interior",), ())
 @_DOMAIN.choice
 def regime(a, b, d):
     """The index in REGIMES, or -1 on a boundary and outside the domain."""
-    z1 = -1 - a - d - np.sqrt(4 * d + rt.minus(a + d, 1)**2)
-    z2 = 2 * (-2 * a * (d - 1) - (1 + d)**2) / ((-a - np.sqrt(4 * d + rt.minus(a + d, 1)**2)) * z1)
+    z1 = np.sqrt(4 * d + (a + d - 1)**2)
+    z2 = 2 * (-2 * a * (d - 1) - (1 + d)**2) / ((a + z1) * (1 + a + d + z1))
     return [b * rt.LESS > z2, b * rt.MORE < z2]
 
 

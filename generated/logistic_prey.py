@@ -103,7 +103,7 @@ class _V_only_formulas:
         return [1, 0]
 
     def is_stable(alpha, eta):
-        return eta > 1 * rt.MORE
+        return eta > rt.MORE
 
     def jacobian(alpha, eta):
         return [[-1, -1], [0, alpha * rt.minus(1 / eta, 1)]]
@@ -159,4 +159,4 @@ REGIMES = (("V_only",), ("interior",))
 @_DOMAIN.choice
 def regime(alpha, eta):
     """The index in REGIMES, or -1 on a boundary and outside the domain."""
-    return [eta > 1 * rt.MORE, eta * rt.MORE < 1]
+    return [eta > rt.MORE, eta * rt.MORE < 1]

@@ -306,11 +306,11 @@ N2_P2_only = rt.Equilibrium("N2_P2_only", _N2_P2_only_formulas, _DOMAIN, _SLOPES
 class _interior_formulas:
     def exists(a1, a2, b11, b12, b21, b22, c11, c12, c21, c22, d1, d2):
         z1 = rt.minus(b11 * b22, b12 * b21)
-        z2 = c11 * d2
-        z3 = c21 * d1
+        z2 = c21 * d1
+        z3 = c11 * d2
         z4 = c12 * d2
         z5 = c22 * d1
-        z6 = ((z2 > z3 * rt.MORE) & (z4 * rt.MORE < z5)) | ((z4 > z5 * rt.MORE) & (z2 * rt.MORE < z3))
+        z6 = ((z3 > z2 * rt.MORE) & (z4 * rt.MORE < z5)) | ((z4 > z5 * rt.MORE) & (z3 * rt.MORE < z2))
         return (rt.minus(a1 * b22, a2 * b12) * z1 > 0) & (rt.minus(a1 * b21, a2 * b11) * z1 < 0) & z6
 
     def state(a1, a2, b11, b12, b21, b22, c11, c12, c21, c22, d1, d2):
@@ -369,23 +369,23 @@ REGIMES = ((), ())
 @_DOMAIN.choice
 def regime(a1, a2, b11, b12, b21, b22, c11, c12, c21, c22, d1, d2):
     """The index in REGIMES, or -1 on a boundary and outside the domain."""
-    z1 = a1 * b21
-    z2 = a2 * b11
-    z3 = a1 * b22
-    z4 = a2 * b12
-    z5 = c11 * d2
-    z6 = c21 * d1
-    z7 = z5 > z6 * rt.MORE
-    z8 = c12 * d2
-    z9 = c22 * d1
-    z10 = z8 > z9 * rt.MORE
-    z11 = z5 * rt.MORE < z6
-    z12 = z8 * rt.MORE < z9
+    z1 = a2 * b11
+    z2 = a1 * b21
+    z3 = a2 * b12
+    z4 = a1 * b22
+    z5 = c21 * d1
+    z6 = c11 * d2
+    z7 = z6 > z5 * rt.MORE
+    z8 = c22 * d1
+    z9 = c12 * d2
+    z10 = z9 > z8 * rt.MORE
+    z11 = z6 * rt.MORE < z5
+    z12 = z9 * rt.MORE < z8
     z13 = rt.minus(b11 * b22, b12 * b21)
     return [
         (
-            ((z1 > z2 * rt.MORE) & (z3 > z4 * rt.MORE)) | (z7 & z10) | ((z1 * rt.MORE < z2) & (z3 * rt.MORE <
-            z4)) | (z11 & z12)
+            ((z2 > z1 * rt.MORE) & (z4 > z3 * rt.MORE)) | (z7 & z10) | ((z2 * rt.MORE < z1) & (z4 * rt.MORE <
+            z3)) | (z11 & z12)
         ),
-        (rt.minus(z3, z4) * z13 > 0) & (rt.minus(z1, z2) * z13 < 0) & ((z7 & z12) | (z10 & z11)),
+        (rt.minus(z4, z3) * z13 > 0) & (rt.minus(z2, z1) * z13 < 0) & ((z7 & z12) | (z10 & z11)),
     ]

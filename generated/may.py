@@ -48,8 +48,8 @@ def _rates(xp, xi, eta, alpha, beta, gamma):
 def _slopes(xp, xi, eta, alpha, beta, gamma):
     z1 = 1 + xi
     return [
-        [1 + beta * eta * xi / z1**2 - 2 * alpha * xi - beta * eta / z1, -beta * xi / z1],
-        [eta**2 * gamma / xi**2, gamma * (1 - eta / xi) - eta * gamma / xi],
+        [1 - 2 * alpha * xi - beta * eta / z1**2, -beta * xi / z1],
+        [eta**2 * gamma / xi**2, gamma * (xi - 2 * eta) / xi],
     ]
 
 
@@ -131,40 +131,36 @@ class _interior_formulas:
         return True
 
     def state(alpha, beta, gamma):
-        z1 = alpha * (alpha + 2 * (1 + beta)) + rt.minus(1, beta)**2
-        z2 = rt.surd(rt.minus(1, alpha + beta), np.sqrt(z1), -4 * alpha)
-        z3 = z2 / (2 * alpha)
-        return [z3, z3]
+        z1 = rt.surd(rt.minus(1, alpha + beta), np.sqrt(4 * alpha + (alpha + beta - 1)**2), -4 * alpha)
+        z2 = z1 / (2 * alpha)
+        return [z2, z2]
 
     def is_stable(alpha, beta, gamma):
-        z1 = alpha + 2 * (1 + beta)
-        z2 = -beta - np.sqrt(alpha * z1 + rt.minus(1, beta)**2)
-        z3 = -1 - alpha - beta - np.sqrt(alpha * z1 + rt.minus(1, beta)**2)
-        return gamma * rt.LESS > 2 * (2 * beta - 1 - alpha * z1) / (z2 * z3)
+        z1 = np.sqrt(4 * alpha + (alpha + beta - 1)**2)
+        z2 = 2 * (2 * beta - 1 - alpha * (alpha + 2 * (1 + beta))) / ((beta + z1) * (1 + alpha + beta + z1))
+        return gamma * rt.LESS > z2
 
     def jacobian(alpha, beta, gamma):
-        z1 = alpha + 2 * (1 + beta)
-        z2 = -beta - np.sqrt(alpha * z1 + rt.minus(1, beta)**2)
-        z3 = -1 - alpha - beta - np.sqrt(alpha * z1 + rt.minus(1, beta)**2)
-        return [[2 * rt.minus(2 * beta, 1 + alpha * z1) / (z2 * z3), 2 * beta / z3], [gamma, -gamma]]
+        z1 = np.sqrt(4 * alpha + (alpha + beta - 1)**2)
+        z2 = rt.minus(2 * beta, 1 + alpha * (alpha + 2 * (1 + beta)))
+        z3 = 1 + alpha + beta + z1
+        return [[2 * z2 / ((beta + z1) * z3), -2 * beta / z3], [gamma, -gamma]]
 
     def trace(alpha, beta, gamma):
         z1 = 3 * alpha
         z2 = beta * rt.minus(z1 + 2 * rt.minus(beta, gamma), 1)
         z3 = (1 + alpha)**2
-        z4 = alpha * (alpha + 2 * (1 + beta)) + rt.minus(1, beta)**2
-        z5 = 2 * beta
-        z6 = rt.minus(gamma * rt.minus(z1 + z5, 1 + gamma), -(2 * rt.minus(alpha, 1)))
+        z4 = 2 * beta
+        z5 = np.sqrt(4 * alpha + (alpha + beta - 1)**2) * (1 + alpha + z4)
+        z6 = rt.minus(gamma * rt.minus(z1 + z4, 1 + gamma), -(2 * rt.minus(alpha, 1)))
         z7 = -4 * beta * rt.minus(beta * z6, -(z3 * (1 + gamma)))
-        z8 = rt.surd(-z2 - z3, np.sqrt(z4) * (1 + alpha + z5), z7)
-        return -z8 / (2 * beta)
+        return -rt.surd(-z2 - z3, z5, z7) / (2 * beta)
 
     def determinant(alpha, beta, gamma):
-        z1 = alpha + 2 * (1 + beta)
+        z1 = alpha * (alpha + 2 * (1 + beta))
         z2 = rt.minus(1, beta)**2
-        z3 = alpha * z1 + z2
-        z4 = rt.surd(-alpha * z1 - z2, np.sqrt(z3) * (1 + alpha + beta), -4 * beta * z3)
-        return gamma * z4 / (2 * beta)
+        z3 = np.sqrt(4 * alpha + (alpha + beta - 1)**2) * (1 + alpha + beta)
+        return gamma * rt.surd(-z1 - z2, z3, -4 * beta * (z1 + z2)) / (2 * beta)
 
 
 interior = rt.Equilibrium("interior", _interior_formulas, _DOMAIN, _SLOPES, curvature=_curvature)
@@ -175,16 +171,15 @@ EQUILIBRIA = {"x_only": x_only, "interior": interior}
 @rt.Domain({"alpha": "positive", "beta": "positive"}).number
 def gamma_hopf(alpha, beta):
     """The value of gamma where interior has its Hopf bifurcation."""
-    z1 = alpha + 2 * (1 + beta)
-    z2 = -beta - np.sqrt(alpha * z1 + rt.minus(1, beta)**2)
-    z3 = -1 - alpha - beta - np.sqrt(alpha * z1 + rt.minus(1, beta)**2)
-    return 2 * rt.minus(2 * beta, 1 + alpha * z1) / (z2 * z3)
+    z1 = np.sqrt(4 * alpha + (alpha + beta - 1)**2)
+    z2 = rt.minus(2 * beta, 1 + alpha * (alpha + 2 * (1 + beta)))
+    return 2 * z2 / ((beta + z1) * (1 + alpha + beta + z1))
 
 
 @rt.Domain({"beta": "positive"}).number
 def alpha_hopf_edge(beta):
     """An edge of gamma_hopf, in alpha."""
-    return rt.minus(1, 2 * beta) / (-1 - beta - np.sqrt(beta) * np.sqrt(4 + beta))
+    return -rt.minus(1, 2 * beta) / (1 + beta + np.sqrt(beta * (4 + beta)))
 
 
 @rt.Domain({}).number
@@ -196,13 +191,12 @@ def beta_hopf_edge():
 @rt.Domain({"alpha": "positive", "beta": "positive"}).number
 def gamma_hopf_frequency(alpha, beta):
     """The angular frequency at gamma_hopf."""
-    z1 = alpha + 2 * (1 + beta)
-    z2 = rt.minus(1, beta)**2
-    z3 = alpha * z1 + z2
-    z4 = np.sqrt(z3)
-    z5 = rt.surd(-alpha * z1 - z2, z4 * (1 + alpha + beta), -4 * beta * z3)
-    z6 = rt.minus(2 * beta, 1 + alpha * z1) * z5 / (beta * (-beta - z4) * (-1 - alpha - beta - z4))
-    return np.sqrt(z6)
+    z1 = np.sqrt(4 * alpha + (alpha + beta - 1)**2)
+    z2 = alpha * (alpha + 2 * (1 + beta))
+    z3 = rt.minus(1, beta)**2
+    z4 = rt.surd(-z2 - z3, z1 * (1 + alpha + beta), -4 * beta * (z2 + z3))
+    z5 = rt.minus(2 * beta, 1 + z2) * z4 / (beta * (beta + z1) * (1 + alpha + beta + z1))
+    return np.sqrt(z5)
 
 
 # For each regime, its stable equilibria.
@@ -212,11 +206,9 @@ REGIMES = (("interior",), ())
 @_DOMAIN.choice
 def regime(alpha, beta, gamma):
     """The index in REGIMES, or -1 on a boundary and outside the domain."""
-    z1 = alpha + 2 * (1 + beta)
-    z2 = -beta - np.sqrt(alpha * z1 + rt.minus(1, beta)**2)
-    z3 = -1 - alpha - beta - np.sqrt(alpha * z1 + rt.minus(1, beta)**2)
-    z4 = 2 * (2 * beta - 1 - alpha * z1) / (z2 * z3)
-    return [gamma * rt.LESS > z4, gamma * rt.MORE < z4]
+    z1 = np.sqrt(4 * alpha + (alpha + beta - 1)**2)
+    z2 = 2 * (2 * beta - 1 - alpha * (alpha + 2 * (1 + beta))) / ((beta + z1) * (1 + alpha + beta + z1))
+    return [gamma * rt.LESS > z2, gamma * rt.MORE < z2]
 
 
 # Cycles found at example values: (values, period, the range of each state).

@@ -46,10 +46,7 @@ def _rates(xp, u1, u2, alpha, beta, gamma):
 
 
 def _slopes(xp, u1, u2, alpha, beta, gamma):
-    return [
-        [1 + alpha * u2 - 2 * u1, alpha * u1],
-        [beta * gamma * u2, gamma * (1 + beta * u1 - u2) - gamma * u2],
-    ]
+    return [[1 + alpha * u2 - 2 * u1, alpha * u1], [beta * gamma * u2, gamma * (1 + beta * u1 - 2 * u2)]]
 
 
 _RATES = rt.Field(_DOMAIN, _rates, 2, (2,))
@@ -186,4 +183,4 @@ REGIMES = ((), ("interior",))
 def regime(alpha, beta, gamma):
     """The index in REGIMES, or -1 on a boundary and outside the domain."""
     z1 = alpha * beta
-    return [z1 > 1 * rt.MORE, z1 * rt.MORE < 1]
+    return [z1 > rt.MORE, z1 * rt.MORE < 1]

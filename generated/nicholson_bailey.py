@@ -104,7 +104,7 @@ trivial = rt.Equilibrium("trivial", _trivial_formulas, _DOMAIN, _SLOPES, discret
 
 class _interior_formulas:
     def exists(lambda_):
-        return lambda_ > 1 * rt.MORE
+        return lambda_ > rt.MORE
 
     def state(lambda_):
         z1 = np.log(lambda_)
@@ -137,4 +137,4 @@ REGIMES = (("trivial",), ())
 @_DOMAIN.choice
 def regime(lambda_):
     """The index in REGIMES, or -1 on a boundary and outside the domain."""
-    return [lambda_ * rt.MORE < 1, lambda_ > 1 * rt.MORE]
+    return [lambda_ * rt.MORE < 1, lambda_ > rt.MORE]

@@ -49,7 +49,7 @@ def _rates(xp, u, v, b, c, d):
 def _slopes(xp, u, v, b, c, d):
     z1 = d + u
     z2 = z1**2
-    return [[1 + u * v / z2 - 2 * u - v / z1, -u / z1], [b * v / z1 - b * u * v / z2, b * u / z1 - c]]
+    return [[1 - 2 * u - d * v / z2, -u / z1], [b * d * v / z2, b * u / z1 - c]]
 
 
 _RATES = rt.Field(_DOMAIN, _rates, 2, (2,))
@@ -159,7 +159,8 @@ class _interior_formulas:
         return [c * d / z1, b * d * rt.minus(b, c * (1 + d)) / z1**2]
 
     def is_stable(b, c, d):
-        return (b > c * (1 + d) * rt.MORE) & (d * rt.LESS > (b - c) / (b + c))
+        z1 = c * (1 + d)
+        return (b > z1 * rt.MORE) & (b * (1 - d) < z1 * rt.LESS)
 
     def jacobian(b, c, d):
         return [[c * rt.minus(1, d * (b + c) / rt.minus(b, c)) / b, -c / b], [rt.minus(b, c * (1 + d)), 0]]
@@ -208,8 +209,8 @@ REGIMES = (("P_only",), ("interior",), ())
 def regime(b, c, d):
     """The index in REGIMES, or -1 on a boundary and outside the domain."""
     z1 = c * (1 + d)
-    z2 = (b - c) / (b + c)
-    return [b * rt.MORE < z1, (b > z1 * rt.MORE) & (d * rt.LESS > z2), d * rt.MORE < z2]
+    z2 = b * (1 - d)
+    return [b * rt.MORE < z1, (b > z1 * rt.MORE) & (z2 < z1 * rt.LESS), z2 > z1 * rt.MORE]
 
 
 # Cycles found at example values: (values, period, the range of each state).

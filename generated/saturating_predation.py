@@ -38,8 +38,7 @@ def _rates(xp, u, alpha, kappa):
 
 
 def _slopes(xp, u, alpha, kappa):
-    z1 = 1 + u / kappa
-    return [[1 + alpha * u / (kappa * z1**2) - 2 * u - alpha / z1]]
+    return [[1 - 2 * u - alpha * kappa**2 / (kappa + u)**2]]
 
 
 _RATES = rt.Field(_DOMAIN, _rates, 1, (1,))
@@ -80,7 +79,7 @@ class _trivial_formulas:
         return [0]
 
     def is_stable(alpha, kappa):
-        return alpha > 1 * rt.MORE
+        return alpha > rt.MORE
 
     def jacobian(alpha, kappa):
         return [[rt.minus(1, alpha)]]
@@ -100,9 +99,7 @@ trivial = rt.Equilibrium("trivial", _trivial_formulas, _DOMAIN, _SLOPES)
 
 class _interior_1_formulas:
     def exists(alpha, kappa):
-        return (
-            (alpha > 1 * rt.MORE) & (kappa * rt.MORE < 1) & (alpha * rt.MORE < (1 + kappa)**2 / (4 * kappa))
-        )
+        return (alpha > rt.MORE) & (kappa * rt.MORE < 1) & (alpha * rt.MORE < (1 + kappa)**2 / (4 * kappa))
 
     def state(alpha, kappa):
         z1 = np.sqrt(rt.minus((1 + kappa)**2, 4 * alpha * kappa))
@@ -115,17 +112,17 @@ class _interior_1_formulas:
     def jacobian(alpha, kappa):
         z1 = np.sqrt(rt.minus((1 + kappa)**2, 4 * alpha * kappa))
         z2 = rt.surd(rt.minus(kappa, 1), z1, -4 * kappa * rt.minus(1, alpha))
-        return [[z1 * (-1 - kappa - z1) * z2 / (4 * alpha * kappa)]]
+        return [[-z1 * (1 + kappa + z1) * z2 / (4 * alpha * kappa)]]
 
     def trace(alpha, kappa):
         z1 = np.sqrt(rt.minus((1 + kappa)**2, 4 * alpha * kappa))
         z2 = rt.surd(rt.minus(kappa, 1), z1, -4 * kappa * rt.minus(1, alpha))
-        return z1 * (-1 - kappa - z1) * z2 / (4 * alpha * kappa)
+        return -z1 * (1 + kappa + z1) * z2 / (4 * alpha * kappa)
 
     def determinant(alpha, kappa):
         z1 = np.sqrt(rt.minus((1 + kappa)**2, 4 * alpha * kappa))
         z2 = rt.surd(rt.minus(kappa, 1), z1, -4 * kappa * rt.minus(1, alpha))
-        return z1 * (-1 - kappa - z1) * z2 / (4 * alpha * kappa)
+        return -z1 * (1 + kappa + z1) * z2 / (4 * alpha * kappa)
 
 
 interior_1 = rt.Equilibrium("interior_1", _interior_1_formulas, _DOMAIN, _SLOPES)
@@ -193,10 +190,10 @@ REGIMES = (("trivial",), ("trivial", "interior_2"), ("interior_2",))
 @_DOMAIN.choice
 def regime(alpha, kappa):
     """The index in REGIMES, or -1 on a boundary and outside the domain."""
-    z1 = alpha > 1 * rt.MORE
+    z1 = alpha > rt.MORE
     z2 = (1 + kappa)**2 / (4 * kappa)
     return [
-        z1 & ((kappa > 1 * rt.MORE) | (alpha > z2 * rt.MORE)),
+        z1 & ((kappa > rt.MORE) | (alpha > z2 * rt.MORE)),
         z1 & (kappa * rt.MORE < 1) & (alpha * rt.MORE < z2),
         alpha * rt.MORE < 1,
     ]

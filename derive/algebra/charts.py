@@ -6,7 +6,7 @@ v < b becomes v = b/(1 + v'), with v' > 0. Each move is a bijection, so nothing 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from derive.algebra.formulas import (
@@ -27,6 +27,7 @@ from derive.algebra.fractions import Fraction, Poly, cleared, coefficients, degr
 from derive.algebra.ring import Ring
 
 LARGEST_WEIGHT = 3000  # terms; past this a move costs more than it is likely to show
+HIGHEST_DEGREE = 120
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,10 @@ class Chart:
         """Whether the condition can be pulled: no argument of its kernels has been moved."""
         return self._tied(formula).isdisjoint(move.variable for move in self.moves)
 
+    def bears(self, formula: Formula) -> bool:
+        """Whether it admits the condition, and that would not swell past use."""
+        return self.admits(formula) and not _swells(formula, self.moves)
+
     def _tied(self, formula: Formula) -> frozenset[int]:
         return self.ring.support(variables_in(formula).intersection(self.ring.computed))
 
@@ -73,10 +78,10 @@ class Chart:
         chart = replace(self, residual=residual, frozen=self.frozen | self._tied(formula))
         bounds_left = len(self.ring.symbols) if bounds else 0
         while equations and not isinstance(chart.residual, bool) and weight(chart.residual) < LARGEST_WEIGHT:
-            options = list(chart._options(bounds_left > 0))
-            if not options:
+            options = sorted(chart._options(bounds_left > 0), key=lambda option: option[0])
+            move = next((each for _, each in options if not _swells(chart.residual, [each])), None)
+            if move is None:
                 break
-            move = min(options, key=lambda option: option[0])[1]
             bounds_left -= move.absorbs.signs != ZERO
             chart = chart._after(move)
         return chart
@@ -158,6 +163,19 @@ class Chart:
         if start == -1:
             return Move(variable, edge + new, self.ring.has(slope, POSITIVE, self.positive), atom)
         return None
+
+
+def _swells(formula: Formula, moves: Sequence[Move]) -> bool:
+    """By a rough estimate: factoring takes long where high degrees meet many terms."""
+    for factor in factors_in(formula):
+        height = int(factor.poly.total_degree())
+        for move in moves:
+            times = degree(factor.poly, move.variable)
+            height += times * (int(max(move.value.num.total_degree(), move.value.den.total_degree())) - 1)
+            height += times * (len(move.value.den) > 1)
+        if height > HIGHEST_DEGREE and height > factor.poly.total_degree():
+            return True
+    return False
 
 
 def _product(polys: list[Poly]) -> Poly:

@@ -82,7 +82,7 @@ class Region:
     def chart(self) -> Chart:
         own = self._own
         # Equations are simplest before any bound has been moved.
-        if self._parent and self._parent.chart.admits(own) and all(a.signs != ZERO for a in atoms(own)):
+        if self._parent and self._parent.chart.bears(own) and all(a.signs != ZERO for a in atoms(own)):
             return self._parent.chart.restricted(self._parent.chart.pull(own))
         return Chart(self.ring).restricted(self.facts)
 
@@ -115,7 +115,7 @@ class Region:
 
     def evidently_implies(self, formula: Formula) -> bool:
         """True if the chart alone shows it, with no search."""
-        if formula is True or self._is_common(negation(formula)) or not self.chart.admits(formula):
+        if formula is True or self._is_common(negation(formula)) or not self.chart.bears(formula):
             return formula is True
         return propagated(all_of([self.chart.residual, self.chart.pull(negation(formula))])) is False
 

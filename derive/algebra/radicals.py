@@ -124,7 +124,8 @@ def _square_root(region: Region, root: Root) -> tuple[Fraction, sp.Expr]:
     c, b, a = map(Fraction, root.parts)
     forms = [compact(ring, Fraction(root.discriminant) / outside**2)]
     if outside == 1:
-        forms.append(compact(ring, b * b) + compact(ring, a * c * -4))
+        school = compact(ring, b * b) + compact(ring, a * c * -4)
+        forms.insert(ring.evident_sign(a * c) != -1, school)  # it wins a tie if it shows the sign
     inside = min(forms, key=size)
     return outside, raised(inside, sp.S.Half)
 

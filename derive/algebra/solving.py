@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Literal
 
 from derive.algebra import kernels
@@ -48,7 +49,11 @@ class Piece:
     unknowns: tuple[int, ...]
     side: Formula
     links: tuple[Link, ...] = ()
-    special: bool = False  # needs an equation among the parameters, which is in `side`
+    coincidences: int = 0  # how many equations among the parameters it needs; they are in `side`
+
+    @property
+    def special(self) -> bool:
+        return self.coincidences > 0
 
     def values(self, ring: Ring) -> dict[int, Fraction]:
         """Each linearly solved unknown, in terms of the others."""
@@ -65,10 +70,13 @@ class Piece:
         return [replace(link, poly=ring.substitute(Fraction(link.poly), values).num) for link in kept]
 
 
-def solve(region: Region, equations: Sequence[Poly], unknowns: Sequence[int], side: Formula) -> list[Piece]:
+def solve(
+    region: Region, equations: Sequence[Poly], unknowns: Sequence[int], side: Formula, depth: float = inf
+) -> list[Piece]:
     """Disjoint pieces whose union is the solution set. Some may be empty; open unknowns mean a family.
 
-    Later unknowns are eliminated first.
+    Later unknowns are eliminated first. A piece that needs more than `depth` coincidences is left unsolved,
+    with its equations.
     """
     finished, waiting = [], [Piece(tuple(equations), tuple(unknowns), side)]
     for _ in range(MOST_STEPS):
@@ -76,6 +84,9 @@ def solve(region: Region, equations: Sequence[Poly], unknowns: Sequence[int], si
             return finished
         piece = waiting.pop()
         piece = replace(piece, side=propagated(piece.side))
+        if piece.side is not False and piece.coincidences > depth and piece.equations:
+            finished.append(piece)
+            continue
         if piece.side is False or (piece.special and region.excludes(_all_facts(region.ring, piece))):
             continue
         if piece.equations:
@@ -106,7 +117,7 @@ def _step(ring: Ring, piece: Piece) -> Iterator[Piece]:
             return
         if ring.support(factors[0].variables).isdisjoint(piece.unknowns):
             side = all_of([piece.side, product_has(factors, ZERO)])
-            yield replace(piece, equations=others, side=side, special=True)
+            yield replace(piece, equations=others, side=side, coincidences=piece.coincidences + 1)
             return
     if not piece.equations:
         yield piece
@@ -203,7 +214,7 @@ def _linear(ring: Ring, piece: Piece, poly: Poly, variable: int, kernel: int | N
             unknowns = tuple(each for each in piece.unknowns if each != variable)
             links = (*piece.links, Link("linear", variable, poly, value))
             yield Piece(
-                equations, unknowns, ring.substitute_in(side, {variable: value}), links, piece.special
+                equations, unknowns, ring.substitute_in(side, {variable: value}), links, piece.coincidences
             )
         else:
             inverse, valid = _inverse(ring, kernel, variable, value)
@@ -262,6 +273,6 @@ def _nonlinear(ring: Ring, piece: Piece) -> Iterator[Piece]:
     link = Link("transcendental" if hidden else "polynomial", variable, first)
     unknowns = tuple(each for each in piece.unknowns if each != variable)
     proper = hidden or any_of(ring.has(part, NONZERO) for part in parts)
-    yield Piece(others, unknowns, all_of([piece.side, proper]), (*piece.links, link), piece.special)
+    yield Piece(others, unknowns, all_of([piece.side, proper]), (*piece.links, link), piece.coincidences)
     if proper is not True:
         yield replace(piece, equations=(*others, *parts))

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cmp_to_key
 from itertools import product
+from math import inf
 
 import numpy as np
 import sympy as sp
@@ -26,6 +27,8 @@ from derive.analysis.families import describe_families
 from derive.analysis.locus import Face, Locus
 from derive.analysis.study import Study
 from derive.model.frozen import FrozenDict
+
+FULLY_SEARCHED = 16  # parameters; with more, the exceptional cases run into hundreds
 
 
 def find_equilibria(study: Study) -> None:
@@ -62,7 +65,13 @@ def _loci(study: Study, face: Face) -> Iterator[Locus]:
     unknowns = [ring.index[s] for s in (*system.states, *system.eliminated) if s not in face.absent]
     equations = [equation.num for equation in face.equations]
     prefer = [ring.index[p] for p in study.system.preferred if p in system.parameters]
-    for piece in solving.solve(face.parameters, equations, unknowns, all_of([face.side, face.given])):
+    depth = inf if len(system.parameters) <= FULLY_SEARCHED else 1
+    for piece in solving.solve(face.parameters, equations, unknowns, all_of([face.side, face.given]), depth):
+        if piece.coincidences > depth:
+            study.leave_open(
+                "Equilibria that need several equations among the parameters at once were not sought."
+            )
+            continue
         values = piece.values(ring) | {ring.index[state]: ring.zero for state in face.absent}
         options = [
             roots_of(ring, link.poly, link.variable)

@@ -10,6 +10,8 @@ from derive.analysis.locus import Locus
 from derive.analysis.records import Family
 from derive.model.frozen import FrozenDict
 
+MOST_SHORTENED = 12  # a large model has many exceptional families, which must not use up its time
+
 
 def describe_families(families: list[Locus], points: list[Locus]) -> tuple[tuple[Family, ...], set[Locus]]:
     """Their records, and the points that belong to one and so are not isolated either."""
@@ -18,7 +20,9 @@ def describe_families(families: list[Locus], points: list[Locus]) -> tuple[tuple
         ring = locus.ring
         ends = [point for point in points if _ends_at(locus, point)]
         absorbed.update(ends)
-        condition = shorten(locus.given.where(locus.definitions), locus.piece.side)
+        condition = locus.piece.side
+        if len(families) <= MOST_SHORTENED:
+            condition = shorten(locus.given.where(locus.definitions), condition)
         records.append(
             Family(
                 state=FrozenDict({x: compact(ring, locus.coordinate(x)) for x in locus.system.labels}),

@@ -84,18 +84,23 @@ def _assess(study: Study, linearisation: Linearisation) -> None:
 
 
 def _tests(linearisation: Linearisation) -> list[list[tuple[records.Test, Formula]]]:
-    """The tests of each factor. Hurwitz determinants are left out once some coefficient has failed."""
+    """The tests of each factor. Once one has failed, Hurwitz determinants and long tests are left out."""
     locus, discrete = linearisation.locus, linearisation.locus.system.discrete
-    found = [
-        [_test(locus, criterion) for criterion in criteria.sign_criteria(factor.coefficients, discrete)]
-        for factor in linearisation.factors
-    ]
-    if not any(formula is False for results in found for _, formula in results):
-        for factor, results in zip(linearisation.factors, found, strict=True):
-            results += [
-                _test(locus, each) for each in criteria.hurwitz_criteria(factor.coefficients, discrete)
-            ]
+    signs = [list(criteria.sign_criteria(factor.coefficients, discrete)) for factor in linearisation.factors]
+    listed = [(i, j, each) for i, row in enumerate(signs) for j, each in enumerate(row)]
+    done, failed = {}, False
+    for i, j, criterion in sorted(listed, key=lambda entry: len(entry[2].value)):
+        if not (failed and len(locus.system.states) > 2 and _is_long(locus, criterion.value)):
+            done[i, j] = _test(locus, criterion)
+            failed = failed or done[i, j][1] is False
+    found = [[done[i, j] for j in range(len(row)) if (i, j) in done] for i, row in enumerate(signs)]
+    for factor, results in zip(linearisation.factors, found, strict=True) if not failed else ():
+        results += [_test(locus, each) for each in criteria.hurwitz_criteria(factor.coefficients, discrete)]
     return found
+
+
+def _is_long(locus: Locus, quantity: Fraction) -> bool:
+    return locus.is_bulky(quantity) or len(locus.reduce(quantity)) > LONGEST_SHOWN // 3
 
 
 def _test(locus: Locus, criterion: Criterion) -> tuple[records.Test, Formula]:

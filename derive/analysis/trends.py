@@ -12,7 +12,7 @@ from derive.algebra import effort
 from derive.algebra.conditions import short_condition
 from derive.algebra.formulas import NONZERO, POSITIVE, ZERO, Formula, all_of, weight
 from derive.algebra.fractions import Fraction
-from derive.algebra.relations import verbatim
+from derive.algebra.relations import verbatim, written
 from derive.algebra.roots import total_derivative
 from derive.analysis.locus import Locus, has_functions
 from derive.analysis.records import Equilibrium, Trend
@@ -20,6 +20,7 @@ from derive.analysis.study import Study
 from derive.analysis.translator import Translator
 
 LONGEST_RATE = 60  # terms; a longer rate of change would give a condition that nobody reads
+MOST_SHORTENED = 16  # parameters; with more there are too many conditions to shorten each
 DIRECTIONS: dict[int, Any] = {1: "rises", -1: "falls", 0: "constant"}
 
 
@@ -60,15 +61,17 @@ def _trends(study: Study, locus: Locus, equilibrium: Equilibrium, slope: Formula
             index = ring.index[parameter]
             rate = ring.without_root_powers(total_derivative(ring, value, roots, index))
             rising = ring.has(rate, POSITIVE)
-            if weight(rising) > LONGEST_RATE:
+            if weight(rising) > LONGEST_RATE or effort.exhausted():
                 continue
             if (sign := region.sign(rate)) is not None:
                 yield Trend(equilibrium.name, old, parameter, DIRECTIONS[sign], sp.S(sign == 1))
                 continue
             # A closed form in the original parameters would be long, so a root keeps its symbol.
-            condition = short_condition(
-                region, rising, [replace(r, kind="implicit") for r in roots], [index]
-            ).written
+            implicit = [replace(root, kind="implicit") for root in roots]
+            if len(analysis.reduced.parameters) > MOST_SHORTENED:
+                condition = written(region, rising)
+            else:
+                condition = short_condition(region, rising, implicit, [index]).written
             trend = Trend(equilibrium.name, old, parameter, "depends", condition)
             turns = isinstance(condition, (sp.Lt, sp.Gt)) and condition.lhs == parameter
             if turns and condition.rhs.free_symbols <= set(analysis.reduced.parameters) - {parameter}:

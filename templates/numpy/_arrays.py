@@ -3,10 +3,14 @@
 import functools
 import inspect
 import math
+import os
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-BLOCK = 8192
+BLOCK = 32768  # points
+THREADED = 2**19  # points, from which the work is shared
+MOST_THREADS = 4
 SIGNS = {
     "positive": lambda x: (x > 0) & (x < math.inf),
     "nonnegative": lambda x: (x >= 0) & (x < math.inf),
@@ -46,22 +50,32 @@ class Domain:
         """
         arrays = [_numbers(value) for value in values]
         points = np.broadcast_shapes(*(array.shape for array in arrays))
-        result = np.empty((*shape, math.prod(points)), np.asarray(missing).dtype)
-        start = 0
-        with np.errstate(all="ignore"):
-            for columns in _blocks(arrays, block) if arrays else [()]:
-                stop = start + (len(columns[0]) if columns else 1)
-                fill(result[..., start:stop], formula(*columns))
-                inside = self._inside(columns[len(columns) - len(self.names) :])
-                if inside is not True:
-                    np.copyto(result[..., start:stop], missing, where=np.logical_not(inside))
-                start = stop
+        count = math.prod(points)
+        result = np.empty((*shape, count), np.asarray(missing).dtype)
+
+        def work(start, end):
+            with np.errstate(all="ignore"):
+                for columns in _blocks(arrays, block, start, end) if arrays else [()]:
+                    stop = start + (len(columns[0]) if columns else 1)
+                    fill(result[..., start:stop], formula(*columns))
+                    inside = self._inside(columns[len(columns) - len(self.names) :])
+                    if inside is not True:
+                        np.copyto(result[..., start:stop], missing, where=np.logical_not(inside))
+                    start = stop
+
+        if count < THREADED or (threads := _threads()) == 1:
+            work(0, count)
+        else:  # one core cannot use all of the memory's bandwidth
+            ends = [count * k // threads for k in range(threads + 1)]
+            with ThreadPoolExecutor(threads) as pool:
+                list(pool.map(work, ends, ends[1:]))
         return result.reshape(shape + points)[()]
 
     def _inside(self, columns):
         inside = True if self.assumed is None else self.assumed(*columns)
         for test, column in zip(self._tests, columns, strict=True):
-            if not (test(column.min()) and test(column.max())):  # far cheaper than testing each point
+            # Testing the extremes is far cheaper than testing each point, and NaN counts as one.
+            if not (test(column.item(column.argmin())) and test(column.item(column.argmax()))):
                 inside = inside & test(column)
         return inside
 
@@ -149,9 +163,18 @@ def _numbers(value):
     return array.astype(float) if array.dtype.kind == "O" else array
 
 
-def _blocks(arrays, size):
+def _threads():
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    allowed = os.environ.get("OMP_NUM_THREADS", "")
+    return min(cores, MOST_THREADS, int(allowed) or 1 if allowed.isdecimal() else cores)
+
+
+def _blocks(arrays, size, start, end):
     """Flat pieces of the broadcast arrays as floats, with no whole copy of any."""
-    flags = ["external_loop", "buffered", "zerosize_ok"]
-    types = [float] * len(arrays)
-    for columns in np.nditer(arrays, flags, op_dtypes=types, order="C", casting="same_kind", buffersize=size):
+    if start == end:
+        return
+    flags, types = ["external_loop", "buffered", "ranged"], [float] * len(arrays)
+    pieces = np.nditer(arrays, flags, op_dtypes=types, order="C", casting="same_kind", buffersize=size)
+    pieces.iterrange = start, end
+    for columns in pieces:
         yield columns if len(arrays) > 1 else (columns,)

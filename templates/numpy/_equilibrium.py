@@ -34,7 +34,8 @@ def _evaluator(rank=0, missing=np.nan, when_present=True):
                 return result
 
             shape = (self._size,) * rank
-            block = BLOCK if not when_present else max(BLOCK // max(self._size - 1, 1) ** 2, 64)
+            is_light = not when_present and not self._is_implicit
+            block = BLOCK if is_light else max(BLOCK // 4 // max(self._size - 1, 1) ** 2, 64)
             values = self._domain.bind(self._formulas.exists, args, named)
             return self._domain.run(formula, values, shape, missing, block)
 
@@ -50,9 +51,12 @@ class Equilibrium:
     Where the equilibrium is absent, or a parameter is outside its domain, the result is NaN or False.
     """
 
-    def __init__(self, name, formulas, domain, jacobian, *, rank=1, discrete=False, curvature=None):
+    def __init__(
+        self, name, formulas, domain, jacobian, *, rank=1, discrete=False, curvature=None, polish=None
+    ):
         self.name, self._formulas, self._domain, self._field = name, formulas, domain, jacobian
         self._rank, self._discrete, self._curvature, self._size = rank, discrete, curvature, jacobian.size
+        self._rates = polish
         self._is_implicit = hasattr(formulas, "roots")
 
     def __repr__(self):
@@ -69,7 +73,10 @@ class Equilibrium:
 
     @_evaluator(rank=1)
     def state(self, point, count):
-        return self._formulas.state(*point)
+        state = fill(np.empty((self._size, count)), self._formulas.state(*point))
+        for _ in range(2 if self._rates else 0):
+            state = self._polished(state, point[: len(self._domain.names)])
+        return state
 
     @_evaluator(rank=2)
     def jacobian(self, point, count):
@@ -170,6 +177,24 @@ class Equilibrium:
             for target, root in zip(picked, flat[1:], strict=True):
                 np.copyto(target, root[row], where=flat[0][row] & (seen == self._rank))
         return lambda: seen >= self._rank, (*columns, *picked)
+
+    def _polished(self, state, parameters):
+        """A step of Newton's method, since a coordinate such as 1 - u keeps fewer digits than the root u."""
+        identity, moves = np.eye(self._size), (state != 0) & np.isfinite(state)
+        change = fill(np.empty_like(state), self._rates.at(*state, *parameters)) - state * self._discrete
+        slopes = fill(np.empty((self._size, *state.shape)), self._field.at(*state, *parameters))
+        matrices = np.where(
+            moves.T[:, None] & moves.T[..., None],
+            np.moveaxis(slopes, -1, 0) - identity * self._discrete,
+            identity,
+        )
+        matrices[~(abs(np.linalg.det(matrices)) > 0)] = identity * np.nan
+        step = np.linalg.solve(matrices, np.where(moves, change, 0).T[..., None])[..., 0].T
+        # At a fold the matrix is singular, and a step would move even the root, which is already right.
+        shares = np.where(moves, abs(step / state), np.nan)
+        return np.where(
+            (np.fmin.reduce(shares) < 1e-12) & (np.fmax.reduce(shares) < 0.5), state - step, state
+        )
 
     def _is_stable(self, present, point):
         if hasattr(self._formulas, "is_stable"):

@@ -48,3 +48,9 @@ def surd(p, q, norm):
 def log(value, excess):
     """log(value), where excess = value - 1."""
     return np.where(abs(excess) < 0.5, np.log1p(excess), np.log(value))
+
+
+def log_rest(value, excess):
+    """log(value) - excess, where excess = value - 1."""
+    series = excess**2 * np.polyval([(-1) ** (k + 1) / k for k in range(9, 1, -1)], excess)
+    return np.where(abs(excess) < 0.01, series, log(value, excess) - excess)

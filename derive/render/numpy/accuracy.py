@@ -28,6 +28,10 @@ class Log(sp.Function):  # type: ignore[misc]
     """log(x), given x and x - 1."""
 
 
+class LogRest(sp.Function):  # type: ignore[misc]
+    """log(x) - (x - 1), given x and x - 1."""
+
+
 class Accuracy:
     def __init__(self, symbols: Sequence[sp.Symbol], positive: Iterable[sp.Symbol]) -> None:
         self.symbols, self.positive = symbols, list(positive)
@@ -61,6 +65,11 @@ class Accuracy:
             return sp.Piecewise(*((self(value), where) for value, where in expression.args), evaluate=False)
         if expression.is_number or expression.is_Symbol:
             return expression
+        if expression.is_Pow and not expression.exp.is_number and expression.base.has(sp.Add):
+            logarithm = self(
+                sp.log(expression.base, evaluate=False)
+            )  # a large power magnifies its base's error
+            return sp.exp(product(self(expression.exp), logarithm), evaluate=False)
         cancels = expression.is_Add and self.sign(expression) is None and not self._is_plain(expression)
         if (cancels or isinstance(expression, sp.log)) and size(expression) <= LONGEST:
             try:
@@ -125,6 +134,8 @@ class Accuracy:
                     return self._surd(ring, poly, index)
                 if kernel.kind in ("exp", "power", "root") and (near := self._near_one(ring, poly, index)):
                     return near
+                if kernel.kind == "log" and (rest := self._past_tangent(ring, poly, index)):
+                    return rest
         if not inside and len(poly) <= SHORTENED:
             short = compact(ring, poly, divide=False)
             if all(self.sign(each) or self._is_plain(each) for each in short.atoms(sp.Add)):
@@ -159,7 +170,8 @@ class Accuracy:
         norm = self._fraction(ring, plain**2 - slope**2 * ring.kernels[index].arguments[0])
         if None in signs:
             return Surd(first, second, norm)
-        return product(norm, raised(first + product(-1, second), -1))
+        positive = self._fraction(ring, plain * (signs[0] or 1)) + product(signs[1], second)
+        return product(signs[0], norm, raised(positive, -1))
 
     def _near_one(self, ring: Ring, poly: Poly, index: int) -> sp.Expr | None:
         """k(E - 1) + rest, for an exponential or power E, if its constant k is among the other terms."""
@@ -176,6 +188,18 @@ class Accuracy:
             )
         rest, slope = (self._fraction(ring, Fraction(each)) for each in (parts[0] + parts[1], parts[1]))
         return rest + product(slope, expm1(exponent, evaluate=False))
+
+    def _past_tangent(self, ring: Ring, poly: Poly, index: int) -> sp.Expr | None:
+        """A multiple of log(x) - (x - 1), which is of second order near 1."""
+        constant, slope, *higher = map(Fraction, coefficients(poly, index))
+        for way in () if higher else (1, -1):
+            argument = ring.kernels[index].arguments[0] ** way
+            if constant + slope * (argument - 1) * way == 0:
+                factor, *parts = (
+                    self._fraction(ring, each) for each in (slope * way, argument, argument - 1)
+                )
+                return product(factor, LogRest(*parts))
+        return None
 
     def _logarithm(self, ring: Ring, argument: Fraction) -> sp.Expr:
         whole = self._fraction(ring, argument)

@@ -43,6 +43,7 @@ class Formulas:
     methods: Sequence[Method]
     invaders: Sequence[str]
     is_centre: bool
+    cancels: bool  # some coordinate is a difference that involves a root with no closed form
 
 
 def formulas(analysis: Analysis, coder: Coder) -> Iterator[Formulas]:
@@ -93,6 +94,10 @@ def _formulas(analysis: Analysis, coder: Coder, branches: list[Equilibrium]) -> 
         methods=methods,
         invaders=[",".join(system.labels[x] for x in each.invaders) for each in invasions],
         is_centre=first.kind == "centre",
+        cancels=any(
+            each.has(*unknowns) and coder.accuracy(positive).sign(each) is None
+            for each in sp.Tuple(*first.state.values()).atoms(sp.Add)
+        ),
     )
 
 

@@ -12,7 +12,7 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 from derive.algebra.compact import product, raised, size
-from derive.render.numpy.accuracy import Log, Surd
+from derive.render.numpy.accuracy import Log, LogRest, Surd
 
 SUM, PRODUCT, POWER, ATOM = range(4)  # how tightly a piece of source binds
 RESERVED = frozenset(
@@ -34,6 +34,7 @@ RESERVED = frozenset(
     }
 )
 CALLS = {sp.exp: "exp", sp.log: "log", sp.Abs: "fabs", expm1: "expm1", log1p: "log1p"}
+HELPERS = {Surd: "rt.surd", Log: "rt.log", LogRest: "rt.log_rest"}
 COMPARISONS = {">": "above", "<": "below", ">=": "at_least", "<=": "at_most", "==": "equal", "!=": "unequal"}
 LONGEST_PART = 48  # characters; a longer part gets a line of its own
 Source = tuple[str, int]
@@ -88,7 +89,8 @@ class Printer:
         self._uses[part] += 1
         if self._uses[part] == 1:
             for argument in part.args:
-                self._count(argument)
+                is_loss = part.is_Add and argument.could_extract_minus_sign()
+                self._count(product(-1, argument) if is_loss else argument)
 
     def _source(self, part: sp.Basic) -> Source:
         if part not in self.names:
@@ -132,8 +134,8 @@ class Printer:
             return self._product(part)
         if part.is_Pow:
             return self._power(*part.args)
-        if isinstance(part, Surd | Log):
-            return self._call(f"rt.{type(part).__name__.lower()}", *part.args)
+        if part.func in HELPERS:
+            return self._call(HELPERS[part.func], *part.args)
         if part.func in CALLS:
             return self._call(f"{self.module}.{CALLS[part.func]}", *part.args)
         if not part.free_symbols and not part.is_real:
@@ -149,7 +151,8 @@ class Printer:
         if comparison.rel_op in "<>" and 1 in (self.sign(left), self.sign(right)):
             small, large = (left, right) if comparison.rel_op == "<" else (right, left)
             scaled, margin = (small, "rt.MORE") if self.sign(small) == 1 else (large, "rt.LESS")
-            sides = [f"{self._at(s, PRODUCT)} * {margin}" if s is scaled else self(s) for s in (left, right)]
+            widened = margin if scaled == 1 else f"{self._at(scaled, PRODUCT)} * {margin}"
+            sides = [widened if side is scaled else self(side) for side in (left, right)]
             source = f" {comparison.rel_op} ".join(sides), SUM
         else:
             source = self._call(f"rt.{COMPARISONS[comparison.rel_op]}", left, right)
@@ -190,7 +193,10 @@ class Printer:
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Source:
         if exponent.is_Integer:
             return f"{self._at(base, ATOM)}**{exponent}", POWER
-        snaps, self._snaps = self._snaps, self.sign is not None  # a zero discriminant must not give NaN
+        snaps = self._snaps
+        self._snaps = (
+            self.sign is not None and self.sign(base) is None
+        )  # a zero discriminant must not give NaN
         if exponent == sp.S.Half:
             source = self._call(f"{self.module}.sqrt", base)
         else:

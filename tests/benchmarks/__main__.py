@@ -1,0 +1,18 @@
+import sys
+
+from tests.benchmarks import derivation, evaluators
+
+PARTS = {
+    "evaluators": evaluators.closed_forms,
+    "roots": evaluators.roots,
+    "analysis": derivation.analysis,
+    "build": derivation.build,
+    "chains": derivation.food_chains,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - PARTS.keys():
+        sys.exit(f"no benchmark named {min(unknown)}; there are: {', '.join(PARTS)}")
+    for name in sys.argv[1:] or PARTS:
+        print(f"\n== {name}", flush=True)
+        PARTS[name]()
