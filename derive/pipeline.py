@@ -64,7 +64,7 @@ def analyse(model: Model, *, time_limit: float = 60) -> Analysis:
         raise ModelError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
     deadline = monotonic() + time_limit
     declared = system_of(model)
-    analysis = records.Analysis(model, declared, (), declared, *reversed(nondimensionalise(declared, None)))
+    analysis = records.Analysis(model, declared, (), declared, nondimensionalise(declared, None)[1], declared)
     try:
         for analysis in results_until(deadline, stages, model, deadline):  # noqa: B007 (the last one counts)
             pass
@@ -72,7 +72,7 @@ def analyse(model: Model, *, time_limit: float = 60) -> Analysis:
         missing = ", ".join(stage for stage in ("scaling", *STAGES) if stage not in analysis.finished)
         question = f"These stages did not finish, because {reason} ({time_limit:g} s allowed): {missing}."
         analysis = replace(analysis, open_questions=(*analysis.open_questions, *[question] * bool(missing)))
-    return Analysis(**vars(analysis) | {"model": model})
+    return Analysis(**vars(replace(analysis, model=model)))
 
 
 def stages(model: Model, deadline: float) -> Iterator[records.Analysis]:

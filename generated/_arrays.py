@@ -5,9 +5,13 @@ import functools
 import inspect
 import math
 import os
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
+
+from ._rounding import Array, Formula
 
 BLOCK = 32768  # points
 THREADED = 2**19  # points, from which the work is shared
@@ -24,11 +28,11 @@ SIGNS = {
 class Domain:
     """The parameters that a function takes: their names, their signs, and what else is assumed of them."""
 
-    def __init__(self, signs, assumed=None):
+    def __init__(self, signs: dict[str, str], assumed: Formula | None = None) -> None:
         self.names, self.assumed = tuple(signs), assumed
         self._tests = [SIGNS[sign] for sign in signs.values()]
 
-    def bind(self, formula, arguments, keywords):
+    def bind(self, formula: Formula, arguments: Sequence[Any], keywords: dict[str, Any]) -> list[Any]:
         """The values in order. A keyword is a parameter's own name, or its name in the source."""
         spelt = formula.__code__.co_varnames[: len(self.names)]
         places = {name: k for names in (spelt, self.names) for k, name in enumerate(names)}
@@ -44,7 +48,14 @@ class Domain:
             raise TypeError(f"{fault}; the parameters are: {', '.join(self.names)}")
         return [values[k] for k in range(len(values))]
 
-    def run(self, formula, values, shape=(), missing=np.nan, block=BLOCK):
+    def run(
+        self,
+        formula: Formula,
+        values: Sequence[Any],
+        shape: tuple[int, ...] = (),
+        missing: Any = np.nan,
+        block: int = BLOCK,
+    ) -> Array:
         """The formula at each point, as an array of `shape` and then the broadcast shape.
 
         The parameters are the last values. Outside their domain the result is `missing`.
@@ -54,7 +65,7 @@ class Domain:
         count = math.prod(points)
         result = np.empty((*shape, count), np.asarray(missing).dtype)
 
-        def work(start, end):
+        def work(start: int, end: int) -> None:
             with np.errstate(all="ignore"):
                 for columns in _blocks(arrays, block, start, end) if arrays else [()]:
                     stop = start + (len(columns[0]) if columns else 1)
@@ -72,7 +83,7 @@ class Domain:
                 list(pool.map(work, ends, ends[1:]))
         return result.reshape(shape + points)[()]
 
-    def _inside(self, columns):
+    def _inside(self, columns: Sequence[Array]) -> Array:
         inside = True if self.assumed is None else self.assumed(*columns)
         for test, column in zip(self._tests, columns, strict=True):
             # Testing the extremes is far cheaper than testing each point, and NaN counts as one.
@@ -80,31 +91,31 @@ class Domain:
                 inside = inside & test(column)
         return inside
 
-    def number(self, formula):
+    def number(self, formula: Formula) -> Formula:
         """Decorates a formula that gives one number."""
         return self._decorated(formula, lambda values: self.run(formula, values))
 
-    def table(self, *keys):
+    def table(self, *keys: str) -> Formula:
         """Decorates a formula that gives a number for each key."""
 
-        def evaluate(formula, values):
+        def evaluate(formula: Formula, values: Sequence[Any]) -> dict[str, Array]:
             rows = self.run(formula, values, (len(keys),))
             return dict(zip(keys, rows.tolist() if rows.ndim == 1 else rows, strict=True))
 
         return lambda formula: self._decorated(formula, functools.partial(evaluate, formula))
 
-    def choice(self, formula):
+    def choice(self, formula: Formula) -> Formula:
         """Decorates a list of conditions, to give the index of the one that holds, or -1."""
 
-        def index(*columns):
-            found = -1
+        def index(*columns: Array) -> Array:
+            found: Array = -1
             for k, holds in enumerate(formula(*columns)):
                 found = np.where(holds, k, found)
             return found
 
         return self._decorated(formula, lambda values: self.run(index, values, missing=-1))
 
-    def _decorated(self, formula, evaluate):
+    def _decorated(self, formula: Formula, evaluate: Formula) -> Formula:
         return functools.wraps(formula)(lambda *args, **named: evaluate(self.bind(formula, args, named)))
 
 
@@ -114,11 +125,11 @@ class Field:
     class _Arrays:
         exp, log, sqrt, pow, fabs = np.exp, np.log, np.sqrt, np.power, np.fabs
 
-    def __init__(self, domain, formula, size, shape):
+    def __init__(self, domain: Domain, formula: Formula, size: int, shape: tuple[int, ...]) -> None:
         self.domain, self.size, self.shape = domain, size, shape
         self.at = functools.partial(formula, self._Arrays)
 
-    def __call__(self, y, *parameters):
+    def __call__(self, y: Any, *parameters: Array) -> Array:
         states = list(y) if np.iterable(y) else [y]
         if len(states) != self.size:
             raise ValueError(
@@ -127,15 +138,15 @@ class Field:
         return self.domain.run(self.at, [*states, *parameters], self.shape)
 
 
-def renamed(domain):
+def renamed(domain: Domain) -> Formula:
     """Lets a function take, by its own name, a parameter that Python cannot spell."""
 
-    def decorate(function):
+    def decorate(function: Formula) -> Formula:
         spelt = list(inspect.signature(function).parameters)[-len(domain.names) :]
         names = dict(zip(domain.names, spelt, strict=True))
 
         @functools.wraps(function)
-        def call(*args, **named):
+        def call(*args: Any, **named: Any) -> Array:
             return (
                 function(*args, **{names.get(k, k): v for k, v in named.items()})
                 if named
@@ -147,7 +158,7 @@ def renamed(domain):
     return decorate
 
 
-def fill(target, value):
+def fill(target: Array, value: Array) -> Array:
     """Store nested lists whose entries are arrays or constants."""
     if isinstance(value, list | tuple):
         for row, entry in zip(target, value, strict=True):
@@ -157,24 +168,25 @@ def fill(target, value):
     return target
 
 
-def _numbers(value):
+def _numbers(value: Array) -> Array:
     array = np.asarray(value)
     if array.dtype.kind not in "biufO" or value is None:
         raise TypeError(f"expected real numbers, not {value!r}")
     return array.astype(float) if array.dtype.kind == "O" else array
 
 
-def _threads():
+def _threads() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     allowed = os.environ.get("OMP_NUM_THREADS", "")
     return min(cores, MOST_THREADS, int(allowed) or 1 if allowed.isdecimal() else cores)
 
 
-def _blocks(arrays, size, start, end):
+def _blocks(arrays: Sequence[Array], size: int, start: int, end: int) -> Iterator[Sequence[Array]]:
     """Flat pieces of the broadcast arrays as floats, with no whole copy of any."""
     if start == end:
         return
-    flags, types = ["external_loop", "buffered", "ranged"], [float] * len(arrays)
+    flags: Any = ["external_loop", "buffered", "ranged"]
+    types = [float] * len(arrays)
     pieces = np.nditer(arrays, flags, op_dtypes=types, order="C", casting="same_kind", buffersize=size)
     pieces.iterrange = start, end
     for columns in pieces:

@@ -4,54 +4,60 @@
 0.1 + 0.2 exceeds 0.3 in floating point, but whoever types those numbers means a tie.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
+
+Array = Any  # an array or a number; formulas mix them freely
+Formula = Callable[..., Any]
 
 MARGIN = 2.0**-48  # of a comparison, relative to its sides
 MORE, LESS = 1 + MARGIN, 1 - MARGIN
 NOISE = 4 * MARGIN  # of a difference: wider, so that what passes as "at least 0" has a square root
 
 
-def minus(gain, loss):
+def minus(gain: Array, loss: Array) -> Array:
     """The difference, or exactly 0 if it is only rounding."""
     difference = gain - loss
     return difference * (abs(difference) >= NOISE * abs(loss))
 
 
-def above(left, right):
+def above(left: Array, right: Array) -> Array:
     return left - right > MARGIN * abs(right)
 
 
-def below(left, right):
+def below(left: Array, right: Array) -> Array:
     return above(right, left)
 
 
-def at_least(left, right):
+def at_least(left: Array, right: Array) -> Array:
     return left - right >= -MARGIN * abs(right)
 
 
-def at_most(left, right):
+def at_most(left: Array, right: Array) -> Array:
     return at_least(right, left)
 
 
-def equal(left, right):
+def equal(left: Array, right: Array) -> Array:
     return abs(left - right) <= MARGIN * abs(right)
 
 
-def unequal(left, right):
+def unequal(left: Array, right: Array) -> Array:
     return abs(left - right) > MARGIN * abs(right)
 
 
-def surd(p, q, norm):
+def surd(p: Array, q: Array, norm: Array) -> Array:
     """p + q, where norm = p**2 - q**2. If they would cancel, the conjugate p - q does not."""
     return np.where((p < 0) == (q < 0), p + q, norm / (p - q))
 
 
-def log(value, excess):
+def log(value: Array, excess: Array) -> Array:
     """log(value), where excess = value - 1."""
     return np.where(abs(excess) < 0.5, np.log1p(excess), np.log(value))
 
 
-def log_rest(value, excess):
+def log_rest(value: Array, excess: Array) -> Array:
     """log(value) - excess, where excess = value - 1."""
     series = excess**2 * np.polyval([(-1) ** (k + 1) / k for k in range(9, 1, -1)], excess)
     return np.where(abs(excess) < 0.01, series, log(value, excess) - excess)

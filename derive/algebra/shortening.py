@@ -194,7 +194,7 @@ def synthesise(
     ring, own = region.ring, factors_in(formula)
     fits = min(LARGEST_CANDIDATE, bound * 2)
     factors = [factor for factor in dict.fromkeys(candidates) if len(factor.poly) <= fits]
-    options = [(factor,) for factor in factors]
+    options: list[tuple[Factor, ...]] = [(factor,) for factor in factors]
     options += [a.factors for a in atoms(formula) if len(a.factors) > 1 and set(a.factors) <= set(factors)]
     priced = [
         (each, cost(ring, Atom(each, POSITIVE)) + NEW_FACTOR * (each[0] not in own)) for each in options

@@ -78,7 +78,7 @@ def solve(
     Later unknowns are eliminated first. A piece that needs more than `depth` coincidences is left unsolved,
     with its equations.
     """
-    finished, waiting = [], [Piece(tuple(equations), tuple(unknowns), side)]
+    finished, waiting = list[Piece](), [Piece(tuple(equations), tuple(unknowns), side)]
     for _ in range(MOST_STEPS):
         if not waiting:
             return finished

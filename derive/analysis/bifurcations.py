@@ -190,11 +190,11 @@ def _named(study: Study, found: list[Bifurcation]) -> Iterator[Bifurcation]:
     """Number the different thresholds that share a name, then apply the declaration's names."""
     values = defaultdict[str, list[sp.Expr]](list)
     for each in found:
-        for name, value in _thresholds(each).items():
+        for name, value in each.thresholds.items():
             values[name] += [value] * (value not in values[name])
     for each in found:
         final = {}
-        for name, value in _thresholds(each).items():
+        for name, value in each.thresholds.items():
             numbered = f"{name}_{values[name].index(value) + 1}" if len(values[name]) > 1 else name
             final[name] = study.analysis.model.names.get(numbered, numbered)
         yield replace(
@@ -203,8 +203,3 @@ def _named(study: Study, found: list[Bifurcation]) -> Iterator[Bifurcation]:
             edges=tuple(replace(edge, name=final[edge.name]) for edge in each.edges),
             limits=tuple(replace(limit, name=final[limit.name]) for limit in each.limits),
         )
-
-
-def _thresholds(bifurcation: Bifurcation) -> dict[str, sp.Expr]:
-    own = {bifurcation.name: bifurcation.value} if bifurcation.name else {}
-    return own | {edge.name: edge.value for edge in bifurcation.edges}

@@ -32,7 +32,7 @@ def find_criticality(study: Study) -> None:
             continue
         points: dict[int, Balls] = {}
         verdict = _verdict(surface, points)
-        examples = {NAMES[sign]: _parameters(surface, point) for sign, point in sorted(points.items())}
+        examples = {str(NAMES[sign]): _parameters(surface, point) for sign, point in sorted(points.items())}
         records[place] = replace(
             records[place], criticality=verdict, examples=FrozenDict(examples if verdict == "both" else {})
         )

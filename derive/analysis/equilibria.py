@@ -41,7 +41,7 @@ def find_equilibria(study: Study) -> None:
             absent = ", ".join(study.system.labels[state] for state in face.absent) or "no state"
             study.leave_open(f"The equilibria where {absent} vanishes were not all found: {error}.")
     described, ends = describe_families(families, points)
-    found, groups = [], defaultdict(list)
+    found, groups = list[records.Equilibrium](), defaultdict(list)
     for locus in points:
         if locus not in ends:
             groups[_stem(locus)].append(locus)

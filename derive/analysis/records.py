@@ -204,6 +204,11 @@ class Bifurcation:
     limits: tuple[Limit, ...] = ()
     original: Boolean | None = None
 
+    @property
+    def thresholds(self) -> dict[str, Expr]:
+        """Its own, if it has a closed form, and then its edges."""
+        return ({self.name: self.value} if self.name else {}) | {edge.name: edge.value for edge in self.edges}
+
 
 @dataclass(frozen=True)
 class Regime:
@@ -343,8 +348,7 @@ class Analysis:
     @property
     def thresholds(self) -> dict[str, Expr]:
         """The value of each threshold and edge, by name."""
-        named = (part for each in self.bifurcations for part in (each, *each.edges))
-        return {part.name: part.value for part in named if part.name}
+        return {name: value for each in self.bifurcations for name, value in each.thresholds.items()}
 
     def __getitem__(self, name: str) -> Equilibrium:
         for equilibrium in self.equilibria:

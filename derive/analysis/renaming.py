@@ -6,9 +6,8 @@ from derive.model.errors import ModelError
 
 def check_renaming(study: Study) -> None:
     analysis = study.analysis
-    parts = [part for each in analysis.bifurcations for part in (each, *each.edges) if part.name]
-    named = {(part.name, part.value) for part in parts}
-    names = [*(each.name for each in analysis.equilibria), *sorted(str(name) for name, _ in named)]
+    named = {pair for each in analysis.bifurcations for pair in each.thresholds.items()}
+    names = [*(each.name for each in analysis.equilibria), *sorted(name for name, _ in named)]
     for old, new in analysis.model.names.items():
         if names.count(new) > 1:
             raise ModelError(f"names renames {old} to {new}, but another result has that name")

@@ -65,7 +65,9 @@ def _assess(study: Study, linearisation: Linearisation) -> None:
     ]
     fields = {
         "jacobian": sp.ImmutableMatrix([[locus.closed_form(entry) for entry in row] for row in matrix]),
-        "reduced_jacobian": sp.ImmutableMatrix([[compact(ring, entry) for entry in row] for row in matrix]),
+        "reduced_jacobian": sp.ImmutableMatrix(
+            [[compact(ring, entry, locus.region.cloud) for entry in row] for row in matrix]
+        ),
         "trace": locus.closed_form(linearisation.trace),
         "determinant": locus.closed_form(linearisation.determinant),
         "blocks": tuple(blocks),
@@ -112,7 +114,7 @@ def _test(locus: Locus, criterion: Criterion) -> tuple[records.Test, Formula]:
         condition = locus.condition(ring.has(locus.reduce(quantity) * required, POSITIVE))
     expression = value = None
     if len(quantity) <= LONGEST_SHOWN:
-        expression, value = compact(ring, quantity), locus.closed_form(quantity)
+        expression, value = compact(ring, quantity, locus.region.cloud), locus.closed_form(quantity)
         if reason not in ("expression", None) and locus.roots:
             shown = in_roots(locus.region, locus.reduce(quantity), locus.roots, signed=True)
             if ring.evident_sign(ring(shown)) == sign:

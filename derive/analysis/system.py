@@ -76,7 +76,7 @@ def system_of(model: Model) -> System:
         assumptions=(*model.assume, *stated),
         eliminated=FrozenDict(),
         labels=FrozenDict({state: state.name for state in model.states}),
-        preferred=model.solve_for,
+        preferred=tuple(model.solve_for),
     )
 
 

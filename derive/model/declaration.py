@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar, Literal
 
@@ -44,8 +44,8 @@ class Model:
     name: str = ""
     _: KW_ONLY
     scaling: Scaling | Literal["auto"] | None = "auto"
-    assume: tuple[Boolean, ...] = ()
-    solve_for: tuple[sp.Symbol, ...] = ()
+    assume: Sequence[Boolean] = ()
+    solve_for: Sequence[sp.Symbol] = ()
     names: Mapping[str, str] = field(default_factory=dict)
     title: str = ""
     descriptions: Mapping[sp.Symbol, str] = field(default_factory=dict)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from derive.analysis.records import Analysis
 from derive.catalogue import NAMES
@@ -22,9 +23,7 @@ class Change:
 
 def write(analyses: Iterable[Analysis], directory: str | os.PathLike[str], figures: bool = True) -> None:
     """Render the analyses into a folder. Other models in it stay, as does any file derive did not write."""
-    listed = (
-        list(analyses) if isinstance(analyses, list | tuple) or hasattr(analyses, "__iter__") else [analyses]
-    )
+    listed: list[Any] = list(analyses) if isinstance(analyses, Iterable) else [analyses]
     for each in listed:
         if not isinstance(each, Analysis):
             raise ModelError(f"write takes what analyse returns, not {type(each).__name__}")

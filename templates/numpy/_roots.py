@@ -1,16 +1,18 @@
 """Real roots for whole arrays of equations. Results have a row for each root, in order, padded with NaN."""
 
 import itertools
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from ._rounding import NOISE
+from ._rounding import NOISE, Array, Formula
 
 MOST_STEPS = 100
 GRID = np.concatenate([10.0 ** np.arange(-40, -8, 2), np.logspace(-8, 8, 129), 10.0 ** np.arange(10, 41, 2)])
 
 
-def polynomial_roots(coefficients, positive):
+def polynomial_roots(coefficients: Sequence[Array], positive: bool) -> Array:
     """Distinct roots, given the coefficients from the highest power down."""
     table = np.array(np.broadcast_arrays(*coefficients, np.zeros(1))[:-1], float)
     flat = table.reshape(len(table), -1)
@@ -21,7 +23,7 @@ def polynomial_roots(coefficients, positive):
     return roots.reshape(len(roots), *table.shape[1:])
 
 
-def _positive_roots(table, tolerance):
+def _positive_roots(table: Array, tolerance: float) -> Array:
     """Between turning points a polynomial is monotone, so each change of sign brackets one root."""
     degree, count = len(table) - 1, table.shape[1]
     first, last, changes = np.zeros(count), np.zeros(count), np.zeros(count, int)
@@ -54,7 +56,7 @@ def _positive_roots(table, tolerance):
     return roots[~np.isnan(roots).all(axis=1) | (np.arange(len(roots)) == 0)]
 
 
-def _quadratic_roots(a, b, c):
+def _quadratic_roots(a: Array, b: Array, c: Array) -> Array:
     square = b * b - 4 * a * c
     double = abs(square) <= NOISE * b * b
     half = -(b + np.copysign(np.sqrt(np.where(double, 0, square)), b)) / 2
@@ -62,7 +64,7 @@ def _quadratic_roots(a, b, c):
     return np.array([one, np.where(double, np.nan, other)])
 
 
-def _horner(table, x):
+def _horner(table: Array, x: Array) -> Array:
     value = table[0] * x
     for row in table[1:-1]:
         value += row
@@ -70,7 +72,7 @@ def _horner(table, x):
     return value + table[-1]
 
 
-def _newton(table, low, high, tolerance):
+def _newton(table: Array, low: Array, high: Array, tolerance: float) -> Array:
     """The root of each rising polynomial in its bracket.
 
     The logarithm of gains over losses is almost piecewise linear in log x, so Newton's method on that
@@ -105,14 +107,14 @@ def _newton(table, low, high, tolerance):
     return roots
 
 
-def scanned_roots(equation, parameters, positive):
+def scanned_roots(equation: Formula, parameters: Sequence[Array], positive: bool) -> Array:
     """Roots of `equation(x, *parameters)`, which gives its value and slope.
 
     Turning points and the ends of its domain are found first, so that close pairs are told apart. Two
     turning points within one step of GRID can still hide a pair.
     """
-    columns = np.broadcast_arrays(*parameters, np.zeros(1))
-    shape, columns = columns[0].shape, [column.ravel() for column in columns[:-1]]
+    whole = np.broadcast_arrays(*parameters, np.zeros(1))
+    shape, columns = whole[0].shape, [column.ravel() for column in whole[:-1]]
     grid = GRID if positive else np.concatenate([-GRID[::-1], [0], GRID])
     pieces = [
         _scan(equation, [column[start : start + 512] for column in columns], grid)
@@ -123,8 +125,8 @@ def scanned_roots(equation, parameters, positive):
     return np.hstack(padded).reshape(rows, *shape)
 
 
-def _scan(equation, columns, grid):
-    def at(x, which=slice(None)):
+def _scan(equation: Formula, columns: Sequence[Array], grid: Array) -> Array:
+    def at(x: Array, which: Any = slice(None)) -> Array:
         return np.broadcast_arrays(*equation(x, *(column[which] for column in columns)), x)[:2]
 
     value, slope = at(grid[:, None])
@@ -157,7 +159,7 @@ def _scan(equation, columns, grid):
     return roots[: max(np.isfinite(roots).sum(axis=0).max(), 1)]
 
 
-def _bisected(holds, inside, outside):
+def _bisected(holds: Formula, inside: Array, outside: Array) -> Array:
     """The last point from `inside` towards `outside` at which the test holds."""
     for _ in range(60 if len(inside) else 0):
         middle = (inside + outside) / 2
@@ -166,7 +168,7 @@ def _bisected(holds, inside, outside):
     return inside
 
 
-def joint_root(equations, size, parameters, feasible):
+def joint_root(equations: Formula, size: int, parameters: Sequence[Array], feasible: Formula) -> Array:
     """The least feasible solution that Newton's method reaches from a grid of starts."""
     count = np.broadcast(*parameters, 0).size
     best = np.full((size, count), np.inf)

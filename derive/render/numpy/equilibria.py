@@ -70,7 +70,7 @@ def _formulas(analysis: Analysis, coder: Coder, branches: list[Equilibrium]) -> 
     if first.stable_if is not None:
         attracts = first.stable_if if implicit else first.attracts_if
         wanted["is_stable"] = put(attracts, first.state | first.eliminated)
-    if first.jacobian is not None:
+    if first.jacobian is not None and first.reduced_jacobian is not None:
         short = sum(map(size, first.jacobian)) <= LONGEST_JACOBIAN
         wanted["jacobian"] = (first.jacobian if short else first.reduced_jacobian).tolist()
         if size(first.trace) + size(first.determinant) <= 2 * LONGEST_JACOBIAN:

@@ -116,7 +116,8 @@ def _curvature(analysis: Analysis, coder: Coder) -> tuple[list[tuple[int, ...]],
     """The second and third derivatives that are not zero, keyed by the rate and then the states."""
     if not any(each.kind == "hopf" for each in analysis.bifurcations):
         return None
-    states, found = analysis.states, {(i,): rate for i, rate in enumerate(analysis.system.rates)}
+    states = analysis.states
+    found: dict[tuple[int, ...], sp.Expr] = {(i,): rate for i, rate in enumerate(analysis.system.rates)}
     for order in (1, 2, 3):
         for i in range(len(states)):
             for by in combinations_with_replacement(range(len(states)), order):
