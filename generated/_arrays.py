@@ -13,9 +13,9 @@ import numpy as np
 
 from ._rounding import Array, Formula
 
-BLOCK = 32768  # points
+BLOCK = 81920  # points: few enough to stay in cache, and enough that threads seldom wait for each other
 THREADED = 2**19  # points, from which the work is shared
-MOST_THREADS = 4
+MOST_THREADS = 2  # each holds its own intermediate arrays
 SIGNS = {
     "positive": lambda x: (x > 0) & (x < math.inf),
     "nonnegative": lambda x: (x >= 0) & (x < math.inf),
@@ -87,7 +87,7 @@ class Domain:
         inside = True if self.assumed is None else self.assumed(*columns)
         for test, column in zip(self._tests, columns, strict=True):
             # Testing the extremes is far cheaper than testing each point, and NaN counts as one.
-            if not (test(column.item(column.argmin())) and test(column.item(column.argmax()))):
+            if not (test(float(np.minimum.reduce(column))) and test(float(np.maximum.reduce(column)))):
                 inside = inside & test(column)
         return inside
 
@@ -187,7 +187,7 @@ def _blocks(arrays: Sequence[Array], size: int, start: int, end: int) -> Iterato
         return
     flags: Any = ["external_loop", "buffered", "ranged"]
     types = [float] * len(arrays)
-    pieces = np.nditer(arrays, flags, op_dtypes=types, order="C", casting="same_kind", buffersize=size)
+    pieces: Any = np.nditer(arrays, flags, op_dtypes=types, order="C", casting="same_kind", buffersize=size)
     pieces.iterrange = start, end
     for columns in pieces:
         yield columns if len(arrays) > 1 else (columns,)

@@ -63,7 +63,11 @@ def summed(ring: Ring, factor: Factor, sign: int = 1, cloud: Cloud | None = None
     """An irreducible polynomial, or its negative, as a short sum."""
     if len(factor.poly) == 1:
         return product(sign, ring.symbols[min(factor.variables)])
-    return sp.Add(*(compact(ring, part * sign, cloud) for part in _layout(ring, factor)[1]))
+    # A generator may stand for different expressions in turn, so they are part of the key.
+    key = factor, sign, cloud, tuple(ring.symbols[index] for index in sorted(factor.variables))
+    if key not in ring.sums:
+        ring.sums[key] = sp.Add(*(compact(ring, part * sign, cloud) for part in _layout(ring, factor)[1]))
+    return ring.sums[key]
 
 
 def cost(ring: Ring, factor: Factor) -> int:

@@ -59,8 +59,8 @@ def exponential(ring: Ring, argument: Fraction) -> Fraction:
 
 
 def logarithm(ring: Ring, argument: Fraction) -> Fraction:
-    if argument == 0:
-        raise ZeroDivisionError("the logarithm of zero")
+    if ring.evident_sign(argument) in (0, -1):
+        raise ZeroDivisionError("the logarithm of a number that is not positive")
     if argument == 1:
         return ring.zero
     for index, kernel in ring.kernels.items():

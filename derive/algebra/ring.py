@@ -63,6 +63,7 @@ class Ring:
         self._factors: dict[str, Factor] = {}
         self._factorisations: dict[str, tuple[fmpq, list[tuple[Factor, int]]]] = {}
         self.layouts: dict[Factor, Any] = {}  # the short way to write each factor, kept by `compact`
+        self.sums: dict[object, sp.Expr] = {}  # and those ways written out
 
     def variable(self, symbol: sp.Expr, positive: bool = False) -> int:
         """The index of a symbol, which is added if it is new."""

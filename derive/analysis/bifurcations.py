@@ -10,17 +10,21 @@ import numpy as np
 import sympy as sp
 
 from derive.algebra.compact import raised, size
-from derive.algebra.conditions import Condition, short_condition
-from derive.algebra.formulas import ZERO, Atom, Formula, all_of, negation, variables_in
+from derive.algebra.formulas import (
+    ZERO,
+    Atom,
+    Formula,
+    negation,
+)
 from derive.algebra.fractions import Fraction
 from derive.algebra.radicals import closed_form
 from derive.algebra.relations import joined, relation, written
 from derive.algebra.roots import is_polynomial
 from derive.algebra.sampling import Cloud, fill_kernels
-from derive.algebra.shortening import eliminants, exactly_without, shorten
 from derive.analysis import surfaces, thresholds
 from derive.analysis.locus import has_functions
-from derive.analysis.records import Bifurcation, BifurcationKind, Edge, Equilibrium, Limit
+from derive.analysis.records import Bifurcation, BifurcationKind, Edge, Equilibrium, Family, Limit
+from derive.analysis.sides import side_condition
 from derive.analysis.study import Study
 from derive.analysis.surfaces import Surface
 from derive.analysis.thresholds import Threshold
@@ -34,7 +38,7 @@ def find_bifurcations(study: Study) -> None:
         if locus.piece.special or not locus.is_triangular:
             continue
         for surface in surfaces.candidates(linearisation):
-            if not surface.witness.empty and (kind := _kind(study, surface)):
+            if (not surface.witness.empty or surface.creeps) and (kind := _kind(study, surface)):
                 used = [locus.ring.index[each.parameter] for each in found if each.parameter is not None]
                 record = _record(study, surface, kind, [*locus.prefer, *used])
                 found.append(replace(record, original=study.translator.condition(record.condition)))
@@ -48,13 +52,20 @@ def _kind(study: Study, surface: Surface) -> BifurcationKind | None:
         where = written(surface.locus.given, Atom((surface.equation,), ZERO))
         place = f"where {where.lhs} = {where.rhs}" if size(where) < 25 else "on a surface too long to print"
         names = surface.locus.label
-        if not surface.witness.found:
+        if not surface.witness.settled:
             study.leave_open(f"It was not decided whether {names} has a bifurcation {place}.")
-        elif not any(family.special for family in study.analysis.families):  # which would explain it
+        elif not any(_explains(family, surface) for family in study.analysis.families):
             study.leave_open(
                 f"The bifurcation of {names} {place} is degenerate or not smooth, and was not classified."
             )
     return kind
+
+
+def _explains(family: Family, surface: Surface) -> bool:
+    """Whether the family is one that appears just on this surface."""
+    ring, parameters = surface.locus.ring, set(surface.locus.system.parameters)
+    equations = [each for each in family.condition.atoms(sp.Eq) if each.free_symbols <= parameters]
+    return bool(equations) and all(surface.region.implies(ring.formula(each)) for each in equations)
 
 
 def _record(study: Study, surface: Surface, kind: BifurcationKind, prefer: list[int]) -> Bifurcation:
@@ -64,7 +75,7 @@ def _record(study: Study, surface: Surface, kind: BifurcationKind, prefer: list[
         equation = written(locus.region, Atom((surface.equation,), ZERO), roots=locus.roots)
     else:
         equation = relation(ring.symbols[threshold.variable], ZERO, threshold.value)
-    side = _side(surface)
+    side = side_condition(surface)
     name = _branch(surface, kind)
     record = Bifurcation(
         kind=kind,
@@ -81,36 +92,6 @@ def _record(study: Study, surface: Surface, kind: BifurcationKind, prefer: list[
     parameter = ring.symbols[threshold.variable]
     record = replace(record, name=f"{parameter.name}_{kind}", parameter=parameter, value=threshold.value)
     return _with_edges(study, surface, record, threshold, side.formula) if locus.closed else record
-
-
-def _side(surface: Surface) -> Condition:
-    """What the equation leaves to be said: that the equilibrium exists, and which crossing it is."""
-    locus, ring = surface.locus, surface.locus.ring
-    on_surface = Atom((surface.equation,), ZERO)
-    variables = {root.variable for root in locus.roots}
-    if variables.isdisjoint(ring.support(surface.equation.variables)):
-        rest: Formula | None = locus.exists[1] if _is_fold_of_cubic(surface) else None
-        if locus.closed:
-            crossing = locus.condition(surface.facts, locus.region.where(on_surface), keep_radicals=False)
-            rest = all_of([*(each for each in locus.exists if each is not None), crossing.formula])
-        if rest is not None and variables.isdisjoint(ring.support(variables_in(rest))):
-            hints = eliminants(ring, rest, surface.equation)
-            return short_condition(locus.given.where(on_surface), rest, prefer=locus.prefer, hints=hints)
-    region = locus.given.where(all_of([locus.definitions, on_surface]))
-    side = locus.condition(all_of([locus.piece.side, surface.facts]), region)
-    if not locus.closed:
-        return side
-    # That region took it for granted that the roots are real, and positive where states are.
-    real = shorten(locus.given, exactly_without(ring, True, locus.roots))
-    return Condition(all_of([side.formula, real]), joined(sp.And, [side.written, written(locus.given, real)]))
-
-
-def _is_fold_of_cubic(surface: Surface) -> bool:
-    """Where a cubic's discriminant vanishes, one of two distinct roots is double."""
-    locus = surface.locus
-    if surface.kind is not None or len(locus.names) != 3 or [len(root.parts) for root in locus.roots] != [4]:
-        return False
-    return bool(locus.roots[0].poly.discriminant(locus.roots[0].variable) % surface.equation.poly == 0)
 
 
 def _frequency(surface: Surface, threshold: Threshold | None) -> sp.Expr:

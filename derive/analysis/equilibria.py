@@ -23,7 +23,7 @@ from derive.algebra.roots import Root, is_polynomial, roots_of
 from derive.algebra.shortening import simplify
 from derive.analysis import existence, records
 from derive.analysis.faces import faces
-from derive.analysis.families import describe_families
+from derive.analysis.families import describe_families, is_doubtful
 from derive.analysis.locus import Face, Locus
 from derive.analysis.study import Study
 from derive.model.frozen import FrozenDict
@@ -40,6 +40,10 @@ def find_equilibria(study: Study) -> None:
         except TooHardError as error:
             absent = ", ".join(study.system.labels[state] for state in face.absent) or "no state"
             study.leave_open(f"The equilibria where {absent} vanishes were not all found: {error}.")
+    if any(map(is_doubtful, families)):
+        study.leave_open(
+            "The equation of a family has only multiple roots, so its points may be isolated after all."
+        )
     described, ends = describe_families(families, points)
     found, groups = list[records.Equilibrium](), defaultdict(list)
     for locus in points:

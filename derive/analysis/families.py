@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from derive.algebra.compact import compact
-from derive.algebra.formulas import ZERO, product_has, rewritten
+from derive.algebra.formulas import NONZERO, ZERO, all_of, product_has, rewritten
+from derive.algebra.fractions import Fraction
 from derive.algebra.relations import verbatim, written
 from derive.algebra.shortening import shorten
 from derive.analysis.locus import Locus
@@ -36,9 +37,18 @@ def describe_families(families: list[Locus], points: list[Locus]) -> tuple[tuple
     return tuple(records), absorbed
 
 
+def is_doubtful(family: Locus) -> bool:
+    """Whether all its roots are multiple: a sum of squares vanishes at a point, not on a curve."""
+    ring = family.ring
+    simple = all_of(
+        ring.has(ring.derivative(Fraction(root.poly), root.variable), NONZERO) for root in family.roots
+    )
+    return not family.piece.special and bool(family.roots) and family.region.excludes(simple)
+
+
 def _ends_at(family: Locus, point: Locus) -> bool:
-    """Whether the family's formulas and closed conditions hold at the point, for all parameters."""
-    if family.piece.special or point.roots or not point.given.implies(point.piece.side):
+    """Whether the family's formulas and closed conditions hold at the point, wherever that exists."""
+    if family.piece.special:
         return False
     source, ring = family.ring, point.ring
     at = {state: point.coordinate(state) for state in point.system.labels}
@@ -46,7 +56,7 @@ def _ends_at(family: Locus, point: Locus) -> bool:
     try:
         gaps = [ring(source.expression(family.coordinate(x)), at) - value for x, value in at.items()]
         gaps += [ring(source.expression(root.poly), at) for root in family.roots]
-        return all(gap == 0 for gap in gaps) and point.region.implies(
+        return all(point.region.sign(gap) == 0 for gap in gaps) and point.region.implies(
             ring.formula(verbatim(source, closure), at)
         )
     except ZeroDivisionError:

@@ -30,6 +30,33 @@ def find_plane_geometry(study: Study) -> None:
     study.record(nullclines=tuple(_nullclines(study, region)))
     if not system.discrete and not has_functions(system):
         study.record(first_integral=_first_integral(study, region.ring))
+    _settle_centres(study, region.ring)
+
+
+def _settle_centres(study: Study, ring: Ring) -> None:
+    """A linear centre is a true one given a first integral, or if area is kept in x or in log x."""
+    system, integral = study.system, study.analysis.first_integral
+    for each in (each for each in study.analysis.equilibria if "centre" in each.kinds):
+        proofs = (
+            [centre for centre in integral.centres if centre.equilibrium == each.name] if integral else []
+        )
+        inside = [x for x in system.states if ring.index[x] in ring.positive and each.coordinates[x] != 0]
+        divergences = (
+            sum(
+                (
+                    ring.derivative(ring(rate / weight), ring.index[x])
+                    for x, rate in zip(system.states, system.rates, strict=True)
+                ),
+                ring.zero,
+            )
+            for weight in (1, sp.Mul(*inside))
+        )
+        if proofs or any(divergence == 0 for divergence in divergences):
+            study.amend(each.name, is_true_centre=True)
+        else:
+            study.leave_open(
+                f"At {each.name} the linearisation is a centre; whether orbits are closed was not decided."
+            )
 
 
 def _nullclines(study: Study, region: Region) -> Iterator[Nullcline]:

@@ -80,6 +80,12 @@ class Surface:
             moving = any_of([moving, *(ring.has(slope, ZERO) for slope in turning)])
         return self.region.find(all_of([self.generic, moving]))
 
+    @property
+    def creeps(self) -> bool:
+        """Whether the quantity changes sign here, but with zero speed."""
+        times = dict(self.locus.ring.factor(self.quantity.num)[1]).get(self.factor, 1)
+        return times > 1 and times % 2 == 1 and self.region.find(self.generic).found
+
     def _folds_at(self, point: Balls) -> bool:
         return (
             self.kind is None

@@ -103,8 +103,9 @@ def edges(
     locus: Locus, threshold: Threshold, side: Formula, prefer: Sequence[int]
 ) -> Iterator[tuple[Threshold, Formula, sp.Rel]]:
     """Each next threshold, with the inequality that keeps the one before it inside its domain."""
-    ring = locus.ring
+    ring, used = locus.ring, set[int]()
     while True:
+        used.add(threshold.variable)
         inside = threshold.eliminated(locus, side)
         if weight(inside) > LONGEST_EDGE:
             return
@@ -117,7 +118,9 @@ def edges(
             return
         edge = locus.given.where(ring.has(atom.factors[0].poly, ZERO))
         following = solve_surface(locus, edge, atom.factors[0], prefer)
-        if following is None or (way := _direction(locus.given, atom.factors[0], following)) is None:
+        if following is None or following.variable in used:
+            return
+        if (way := _direction(locus.given, atom.factors[0], following)) is None:
             return
         yield (
             following,

@@ -32,11 +32,10 @@ def reduce_totals(system: System) -> tuple[System, tuple[Total, ...]]:
     names, totals, domains = fresh_names(system, stems), [], dict(system.domains)
     for law, state, name in zip(laws, removed, names, strict=True):
         terms = [(weight, each) for weight, each in zip(law, system.states, strict=True) if weight != 0]
-        is_amount = all(
-            ring.evident_sign(ring(weight)) == 1 and domains[each] is Domain.NONNEGATIVE
-            for weight, each in terms
-        )
-        domain = Domain.POSITIVE if is_amount else Domain.REAL
+        signs = {(ring.evident_sign(ring(w)) or 0) * s for w, each in terms for s in domains[each].value} - {
+            0
+        }
+        domain = Domain(frozenset(signs)) if len(signs) == 1 else Domain.REAL
         totals.append(Total(domain.symbol(name), sp.Add(*(weight * each for weight, each in terms)), state))
         domains[totals[-1].symbol] = domain
     matrix, right = sp.linear_eq_to_matrix([total.expression - total.symbol for total in totals], removed)

@@ -66,6 +66,8 @@ def _trends(study: Study, locus: Locus, equilibrium: Equilibrium, slope: Formula
             if (sign := region.sign(rate)) is not None:
                 yield Trend(equilibrium.name, old, parameter, DIRECTIONS[sign], sp.S(sign == 1))
                 continue
+            if any(region.excludes(ring.has(rate * way, POSITIVE)) for way in (1, -1)):
+                continue  # of one sign but sometimes zero, which is none of the directions
             # A closed form in the original parameters would be long, so a root keeps its symbol.
             implicit = [replace(root, kind="implicit") for root in roots]
             if len(analysis.reduced.parameters) > MOST_SHORTENED:

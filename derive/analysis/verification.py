@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import put
@@ -40,7 +41,7 @@ def verify(equilibrium: Equilibrium, claim: Boolean) -> Verdict:
     ring = domain.ring
     try:
         failure = negation(ring.formula(claim, coordinates))
-    except TooHardError as error:
+    except (TooHardError, ZeroDivisionError) as error:
         raise ModelError(f"cannot verify this claim: {error}") from None
     anywhere = domain.where(ring.formula(equilibrium.facts, at))
     if anywhere.find(failure).empty:
@@ -58,6 +59,10 @@ def _in_model_symbols(equilibrium: Equilibrium, claim: Boolean) -> tuple[Boolean
     claim = sp.S(claim) if isinstance(claim, bool) else claim
     if not isinstance(claim, Boolean) or isinstance(claim, sp.Symbol):
         raise ModelError(f"a claim must be a sympy comparison such as Eq(x, y) or x < y, not {claim!r}")
+    functions = {call.func for rate in equilibrium.system.rates for call in rate.atoms(AppliedUndef)}
+    for part in sp.ordered(claim.atoms(AppliedUndef, sp.Derivative)):
+        if (part.expr if isinstance(part, sp.Derivative) else part).func not in functions:
+            raise ModelError(f"cannot verify a claim about {part}, which is no function of the model")
     scaled, original = (
         {symbol.name: symbol for symbol in (*system.labels, *system.parameters)}
         for system in (equilibrium.system, equilibrium.reduced)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import multiprocessing
 import os
@@ -74,6 +75,8 @@ def _serve(
     if hasattr(signal, "alarm"):  # so that the work ends even if whoever waits for it is killed
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         signal.alarm(int(min(max(deadline - monotonic(), 0), 1e8)) + 5)
+    gc.freeze()  # what is inherited need not be scanned, nor copied by being scanned
+    gc.set_threshold(50_000)
     try:
         for result in work(*arguments):
             pipe.send_bytes(dumps(("result", result)))

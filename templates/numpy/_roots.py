@@ -9,6 +9,7 @@ import numpy as np
 from ._rounding import NOISE, Array, Formula
 
 MOST_STEPS = 100
+LAST_STEP = 1e-9  # relative; the error after it is about its square
 GRID = np.concatenate([10.0 ** np.arange(-40, -8, 2), np.logspace(-8, 8, 129), 10.0 ** np.arange(10, 41, 2)])
 
 
@@ -16,25 +17,26 @@ def polynomial_roots(coefficients: Sequence[Array], positive: bool) -> Array:
     """Distinct roots, given the coefficients from the highest power down."""
     table = np.array(np.broadcast_arrays(*coefficients, np.zeros(1))[:-1], float)
     flat = table.reshape(len(table), -1)
-    roots = _positive_roots(flat, 1e-9)
+    roots = _positive_roots(flat)
     if not positive:
         mirrored = flat * (-1.0) ** np.arange(len(flat))[:, None]
-        roots = np.vstack([-_positive_roots(mirrored, 1e-9)[::-1], np.where(flat[-1] == 0, 0, np.nan), roots])
+        roots = np.vstack([-_positive_roots(mirrored)[::-1], np.where(flat[-1] == 0, 0, np.nan), roots])
     return roots.reshape(len(roots), *table.shape[1:])
 
 
-def _positive_roots(table: Array, tolerance: float) -> Array:
+def _positive_roots(table: Array) -> Array:
     """Between turning points a polynomial is monotone, so each change of sign brackets one root."""
     degree, count = len(table) - 1, table.shape[1]
-    first, last, changes = np.zeros(count), np.zeros(count), np.zeros(count, int)
-    for sign in np.sign(table):
-        changes += sign * last < 0
-        first, last = np.where(first == 0, sign, first), np.where(sign == 0, last, sign)
     if degree == 2:
         return _quadratic_roots(*table)
+    first, last, changes = _signs(table)
+    # Descartes's rule leaves at most one root to most. A positive factor adds none, and sharpens the rule.
+    several = np.flatnonzero(changes > 1)
+    if several.size:
+        several = several[_signs(_smoothed(table[:, several]))[2] != 1]
     turns = np.empty((0, count))
-    if (several := np.flatnonzero(changes > 1)).size:  # otherwise Descartes's rule leaves at most one root
-        found = _positive_roots(table[:-1, several] * np.arange(degree, 0, -1)[:, None], 1e-8)
+    if several.size:
+        found = _positive_roots(table[:-1, several] * np.arange(degree, 0, -1)[:, None])
         turns = np.full((len(found), count), np.nan)
         turns[:, several] = found
     gains, losses = np.maximum(table, 0), np.maximum(-table, 0)
@@ -52,8 +54,29 @@ def _positive_roots(table: Array, tolerance: float) -> Array:
         brackets.append((at + row * count, at, left[at], right[at], after[at]))
         left, before = np.fmax(left, right), np.where(np.isnan(after), before, after)
     places, at, low, high, rise = (np.concatenate(each) for each in zip(*brackets, strict=True))
-    roots.flat[places] = _newton(table[:, at] * rise, low, high, tolerance)
+    roots.flat[places] = _newton(table[:, at] * rise, low, high)
     return roots[~np.isnan(roots).all(axis=1) | (np.arange(len(roots)) == 0)]
+
+
+def _signs(table: Array) -> Array:
+    """Of the first and last coefficients that are not zero, and how often the sign changes."""
+    signs = np.sign(table)
+    if signs.all():
+        return signs[0], signs[-1], (signs[1:] != signs[:-1]).sum(axis=0)
+    first, last, changes = np.zeros((3, table.shape[1]))
+    for sign in signs:
+        changes += sign * last < 0
+        first, last = np.where(first == 0, sign, first), np.where(sign == 0, last, sign)
+    return first, last, changes
+
+
+def _smoothed(table: Array) -> Array:
+    """Times (x + s)**6, with s a typical size of the roots."""
+    size = np.nan_to_num(abs(table[-1] / table[0]) ** (1 / (len(table) - 1)), nan=1, posinf=1)
+    product = np.vstack([table, np.zeros((6, len(size)))])
+    for rows in range(len(table), len(product)):
+        product[1 : rows + 1] += product[:rows] * size
+    return np.where(np.isfinite(product).all(axis=0), product, 1)
 
 
 def _quadratic_roots(a: Array, b: Array, c: Array) -> Array:
@@ -72,7 +95,7 @@ def _horner(table: Array, x: Array) -> Array:
     return value + table[-1]
 
 
-def _newton(table: Array, low: Array, high: Array, tolerance: float) -> Array:
+def _newton(table: Array, low: Array, high: Array) -> Array:
     """The root of each rising polynomial in its bracket.
 
     The logarithm of gains over losses is almost piecewise linear in log x, so Newton's method on that
@@ -94,7 +117,7 @@ def _newton(table: Array, low: Array, high: Array, tolerance: float) -> Array:
         past = gap > 0
         low, high = np.where(past, low, x), np.where(past, x, high)
         x = x * np.exp(step)
-        going = ~(abs(step) < tolerance)
+        going = ~(abs(step) < LAST_STEP)
         x = np.where(going & ~((x > low) & (x < high)), np.sqrt(low) * np.sqrt(high), x)
         going &= high > low * (1 + 1e-15)
         if np.count_nonzero(going) <= len(x) // 2:

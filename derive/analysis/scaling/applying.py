@@ -8,13 +8,14 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import compact, put, size
-from derive.algebra.formulas import ANY_SIGN, POSITIVE, ZERO, Atom, Formula, variables_in
+from derive.algebra.formulas import ANY_SIGN, NONNEGATIVE, POSITIVE, ZERO, Atom, Formula, all_of, variables_in
 from derive.algebra.fractions import coefficients
 from derive.algebra.prover import Region
 from derive.algebra.relations import relation, written
 from derive.algebra.ring import Ring, room_for
 from derive.analysis.locus import has_functions, parameter_region
 from derive.analysis.system import Scales, System
+from derive.analysis.translator import Translator
 from derive.model.declaration import Scaling
 from derive.model.domains import Domain
 from derive.model.errors import ModelError
@@ -31,7 +32,7 @@ def apply_scaling(system: System, scaling: Scaling) -> tuple[System, Scales]:
     domains |= {group: _domain(region, group, value) for group, value in scales.groups.items()}
     # The new symbols may reuse the old ones' names, so the old ones are set aside first.
     aside = {p: sp.Dummy(p.name, **{system.domains[p].name.lower(): True}) for p in system.parameters}
-    originals = _solved(system, scales, aside)
+    originals, needs = _solved(system, scales, aside)
     units = {old: unit.xreplace(originals) for old, unit in scales.units.items()}
     change = originals | {old: units[old] * new for new, old in scales.states.items()}
     rate = scales.rate.xreplace(originals)
@@ -41,7 +42,7 @@ def apply_scaling(system: System, scaling: Scaling) -> tuple[System, Scales]:
         / (units[old] if old in system.eliminated else units[old] * rate)
         for new, old in scales.states.items()
     }
-    conditions = [put(each, originals) for each in system.assumptions]
+    conditions = [*needs, *(put(each, originals) for each in system.assumptions)]
     conditions += [
         relation(value, system.domains[p].value, sp.S.Zero)
         for p, value in originals.items()
@@ -65,7 +66,23 @@ def apply_scaling(system: System, scaling: Scaling) -> tuple[System, Scales]:
         labels=FrozenDict({new: system.labels[old] for new, old in scales.states.items()}),
         preferred=_preferred(system.preferred, scales),
     )
+    _check_whole_domain(system, scaled, scales)
     return scaled, scales
+
+
+def _check_whole_domain(system: System, scaled: System, scales: Scales) -> None:
+    """Dividing by a group that can vanish would silently leave out some parameter values."""
+    translator = Translator(system, scales, extra=scaled.assumptions)
+    region, ring = translator.region, translator.ring
+    needed = [*map(ring.defined, scales.groups.values()), *map(translator.formula, scaled.assumptions)]
+    needed += [ring.defined(rate, translator.at) for rate in _denominators(scaled)]
+    if not all(map(region.where(all_of(map(ring.defined, _denominators(system)))).implies, needed)):
+        raise ModelError("the scaling is wrong: it divides by something that can be zero")
+
+
+def _denominators(system: System) -> list[sp.Expr]:
+    powers = (power for rate in system.rates for power in rate.atoms(sp.Pow))
+    return list(sp.ordered(each for each in powers if each.exp.is_negative and not each.has(*system.labels)))
 
 
 def _scales(system: System, scaling: Scaling, region: Region) -> Scales:
@@ -119,9 +136,9 @@ def _domain(region: Region, group: sp.Symbol, value: sp.Expr) -> Domain:
     return domain
 
 
-def _solved(system: System, scales: Scales, aside: Substitution) -> Substitution:
-    """Each original parameter, in the groups and in the spare ones that should then cancel."""
-    originals = dict(aside)
+def _solved(system: System, scales: Scales, aside: Substitution) -> tuple[Substitution, list[Boolean]]:
+    """Each original parameter, in the groups and in spare ones that should cancel; and what that takes."""
+    originals, needs = dict(aside), []
     in_units = set().union(scales.rate.free_symbols, *(unit.free_symbols for unit in scales.units.values()))
     for group, definition in scales.groups.items():
         value = sp.factor(definition.xreplace(originals))
@@ -136,8 +153,14 @@ def _solved(system: System, scales: Scales, aside: Substitution) -> Substitution
         if not options:
             raise ModelError(f"the group {group} = {definition} cannot be solved for any of its parameters")
         *_, k, solution = min(options)
+        # Undoing a radical raises it to a power, which forgets its sign.
+        for radical in value.atoms(sp.Pow):
+            if radical.has(aside[free[k]]) and not radical.exp.is_Integer:
+                size_of = sp.Dummy()
+                if (target := _inverse(value.xreplace({radical: size_of}), size_of, group)) is not None:
+                    needs.append(relation(target, NONNEGATIVE, sp.S.Zero))
         originals = {p: each.xreplace({aside[free[k]]: solution}) for p, each in originals.items()}
-    return originals
+    return originals, needs
 
 
 def _is_rational(expression: sp.Expr) -> bool:

@@ -114,6 +114,11 @@ def _basis(system: System, found: list[tuple[Ratio, Monomial]]) -> list[Monomial
     basis = [ranked[i] for i in _matrix(system, ranked).rref()[1]] if ranked else []
     while exchange := _finer(system, basis, ranked):
         basis[exchange[0]] = exchange[1]
+    # A parameter that can vanish goes in one group only, so that none is ever divided by another.
+    for signed_one in (p for p in system.parameters if system.domains[p] is not Domain.POSITIVE):
+        if holders := [group for group in basis if group.get(signed_one) == 1]:
+            own = min(holders, key=len)
+            basis = [g if g is own else _oriented(system, g.times(own, -g.get(signed_one, 0))) for g in basis]
     order = [group for _, group in options.values()]
     return sorted(basis, key=lambda group: order.index(group) if group in order else len(order))
 

@@ -93,7 +93,7 @@ def _formulas(analysis: Analysis, coder: Coder, branches: list[Equilibrium]) -> 
         joint=coder.plain([put(root.equation, closed) for root in implicit]) if is_joint else None,
         methods=methods,
         invaders=[",".join(system.labels[x] for x in each.invaders) for each in invasions],
-        is_centre=first.kind == "centre",
+        is_centre=first.is_true_centre and first.kind == "centre",
         cancels=any(
             each.has(*unknowns) and coder.accuracy(positive).sign(each) is None
             for each in sp.Tuple(*first.state.values()).atoms(sp.Add)
