@@ -13,7 +13,7 @@ import numpy as np
 
 from ._rounding import Array, Formula
 
-BLOCK = 81920  # points: few enough to stay in cache, and enough that threads seldom wait for each other
+BLOCK = 2**17  # points: few enough to stay in cache, and enough that threads seldom wait for each other
 THREADED = 2**19  # points, from which the work is shared
 MOST_THREADS = 2  # each holds its own intermediate arrays
 SIGNS = {

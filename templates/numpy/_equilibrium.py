@@ -36,7 +36,7 @@ def _evaluator(rank: int = 0, missing: Any = np.nan, when_present: bool = True) 
 
             shape = (self._size,) * rank
             is_light = not when_present and not self._is_implicit
-            block = BLOCK if is_light else max(BLOCK // 5 // max(self._size - 1, 1) ** 2, 64)
+            block = BLOCK if is_light else max(BLOCK // 8 // max(self._size - 1, 1) ** 2, 64)
             values = self._domain.bind(self._formulas.exists, args, named)
             return self._domain.run(formula, values, shape, missing, block)
 

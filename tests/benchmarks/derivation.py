@@ -1,4 +1,4 @@
-import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -66,14 +66,17 @@ def food_chain(size):
     return derive.parse(*(f"x{k}' = x{k}*({growth[k]}{eaten[k]})" for k in range(size)), name="chain")
 
 
-def food_chains():
-    script = (
-        "import sys, derive; from tests.benchmarks.derivation import food_chain;"
-        "found = derive.analyse(food_chain(int(sys.argv[1])));"
-        "print(len(found.finished), 'stages,', len(found.open_questions), 'open')"
+def measure_chain(size):
+    start = monotonic()
+    found = derive.analyse(food_chain(size))
+    megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024  # of the worker
+    row(
+        f"{size} species, {len(found.open_questions)} questions open",
+        f"{monotonic() - start:.1f} s, {megabytes:.0f} MB",
     )
-    for size in range(2, 9):
-        start = monotonic()
-        child = subprocess.Popen([sys.executable, "-c", script, str(size)], stdout=subprocess.PIPE, text=True)
-        outcome, usage = child.stdout.read().strip(), os.wait4(child.pid, 0)[2]
-        row(f"{size} species: {outcome}", f"{monotonic() - start:.1f} s, {usage.ru_maxrss / 1024:.0f} MB")
+
+
+def food_chains():
+    for size in range(2, 9):  # each in a fresh process, so that peaks of memory are apart
+        script = f"from tests.benchmarks.derivation import measure_chain; measure_chain({size})"
+        subprocess.run([sys.executable, "-c", script], check=True)
