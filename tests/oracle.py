@@ -120,13 +120,29 @@ def compare(analysis, module, count=8, seed=0):
             at = original | dict(zip(system.states, map(sp.Float, state), strict=True))
             if all(each.xreplace(at) > -1e-9 for each in system.eliminated.values()):
                 assert any(close(state, x) for x in found.values()), f"missed {state} at {original}"
+        _compare_trends(analysis, module, original, found)
         if analysis.regimes and not analysis.open_questions:
             index = module.regime(**groups)
             assert index >= 0 and list(analysis.regimes[index].stable) == stable, f"the regime at {original}"
 
 
+def _compare_trends(analysis, module, original, found):
+    """By finite differences of the states, which have just been checked."""
+    states = analysis.reduced.states
+    for trend in (each for each in analysis.trends if each.equilibrium in found and each.state in states):
+        nudged = [
+            float(value + 1e-6 * abs(value) * int(p == trend.parameter)) for p, value in original.items()
+        ]
+        place, before = states.index(trend.state), found[trend.equilibrium]
+        after = module.EQUILIBRIA[trend.equilibrium].state(**module.groups(*nudged))[place]
+        change = after * module.scales(*nudged)[trend.state.name] - before[place]
+        if 1e-11 < abs(change / before[place]) < 1e-3:
+            rises = holds(trend.rises_if, original | dict(zip(states, map(sp.Float, before), strict=True)))
+            assert trend.direction != "constant" and rises == (change > 0), f"{trend} at {original}"
+
+
 def _compare_spectra(evaluator, groups, matrix, where):
-    size = abs(np.linalg.eigvals(matrix)).max() or 1
+    size = max(abs(np.linalg.eigvals(matrix)).max(), 1e-6)
     ours = np.poly(evaluator.eigenvalues(**groups) / size)
     assert np.allclose(ours, np.poly(matrix / size), atol=1e-6), f"eigenvalues of {where}"
     assert np.isclose(evaluator.trace(**groups), np.trace(matrix), atol=1e-7 * size), f"trace of {where}"

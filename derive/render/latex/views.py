@@ -103,12 +103,14 @@ class Views:
         )
 
     def trend_rows(self) -> list[tuple[list[str], list[Trend]]]:
-        """The names of equilibria that answer alike, and the trends of the first."""
-        found = []
-        for group in self.alike():
-            if trends := [each for each in self.analysis.trends if each.equilibrium == group[0].name]:
-                found.append(([each.name for each in group], trends))
-        return found
+        """The names of branches that answer alike, and the trends of the first."""
+        by_name = grouped(self.analysis.trends, lambda trend: trend.equilibrium)
+
+        def answers(trends: list[Trend]) -> object:
+            signs = tuple((each.state, each.parameter, each.direction) for each in trends)
+            return self._branch(trends[0].equilibrium), signs
+
+        return [([each[0].equilibrium for each in alike], alike[0]) for alike in grouped(by_name, answers)]
 
     def has_unknown_trends(self) -> bool:
         lines = grouped(self.analysis.trends, lambda trend: (trend.equilibrium, trend.state))
