@@ -136,7 +136,7 @@ def _compare_trends(analysis, module, original, found):
         place, before = states.index(trend.state), found[trend.equilibrium]
         after = module.EQUILIBRIA[trend.equilibrium].state(**module.groups(*nudged))[place]
         change = after * module.scales(*nudged)[trend.state.name] - before[place]
-        if 1e-11 < abs(change / before[place]) < 1e-3:
+        if 1e-11 * abs(before[place]) < abs(change) < 1e-3 * abs(before[place]):
             rises = holds(trend.rises_if, original | dict(zip(states, map(sp.Float, before), strict=True)))
             assert trend.direction != "constant" and rises == (change > 0), f"{trend} at {original}"
 

@@ -217,9 +217,7 @@ def test_the_text_does_not_depend_on_the_hash_seed():
 def test_the_middle_root_moves_against_the_outer_ones():
     analysis = derive.analyse(derive.parse("u' = r*u*(1 - u/q) - u^2/(1 + u^2)", scaling=None))
     rows = [
-        row
-        for row in squeezed(bodies(analysis)["trends"]).partition("midrule")[2].split(r"\\")
-        if "E_{" in row
+        row for row in squeezed(bodies(analysis)["trends"]).partition("&")[2].split(r"\\") if "E_{" in row
     ]
     assert [("E_{2}" in row, row.count("+"), row.count("$-$")) for row in rows] == [
         (False, 2, 0),
