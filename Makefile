@@ -36,7 +36,7 @@ bench: all
 	$(RUN) -m tests.benchmarks $(PARTS)
 
 pdf: all
-	cd generated/latex/booklet && latexmk -pdf -silent -halt-on-error -outdir=$(CURDIR)/build booklet.tex
+	cd generated/latex/booklet && latexmk -pdf -silent -halt-on-error -outdir="$(CURDIR)/build" booklet.tex
 	@echo build/booklet.pdf
 
 clean:

@@ -4,13 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from derive import catalogue
     from derive.model.declaration import Flow, Map, Scaling
     from derive.model.errors import ModelError
     from derive.model.parsing import parse
     from derive.pipeline import analyse
     from derive.render.writing import write
 
-__all__ = ["Flow", "Map", "ModelError", "Scaling", "analyse", "parse", "write"]
+__all__ = ["Flow", "Map", "ModelError", "Scaling", "analyse", "catalogue", "parse", "write"]
 
 # Loaded on first use, so that `derive --help` does not wait for sympy.
 _HOMES = {
@@ -25,6 +26,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "catalogue":
+        return import_module("derive.catalogue")
     if name not in _HOMES:
         raise AttributeError(f"module 'derive' has no attribute {name!r}")
     return getattr(import_module(f"derive.{_HOMES[name]}"), name)

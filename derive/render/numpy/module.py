@@ -34,9 +34,9 @@ class Threshold:
 
 def files(analysis: Analysis) -> dict[str, str]:
     numeric = not has_functions(analysis.system)
-    names = [each.name for each in analysis.equilibria]
-    # A state's name goes into its equilibrium's, and need not suit Python.
-    attributes = identifiers(map(sp.Symbol, names), analysis.thresholds)
+    # These names are made from those of states and parameters, which need not suit Python.
+    names = [*(each.name for each in analysis.equilibria), *analysis.thresholds]
+    attributes = identifiers(map(sp.Symbol, [*names, *(f"{name}_frequency" for name in analysis.thresholds)]))
     coder = Coder(analysis.system, attributes.values(), analysis.root_symbols)
     original, scales, system = Coder(analysis.reduced), analysis.scales, analysis.system
     units = {old.name: unit for old, unit in scales.units.items()} | {"time": 1 / scales.rate}

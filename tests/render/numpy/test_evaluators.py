@@ -245,3 +245,11 @@ def test_a_module_needs_numpy_alone_and_loads_no_other(tmp_path):
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
     ).stdout.split()
     assert "out.may" in loaded and not {"sympy", "scipy", "derive", "out.holling_tanner"} & set(loaded)
+
+
+def test_awkward_names_reach_thresholds_and_equilibria_as_text():
+    prey, predator, rate = (sp.Symbol(name, positive=True) for name in ("N*", "P 1", "k_{on}(): #"))
+    equations = {prey: prey * (1 - prey - predator), predator: predator * (rate * prey - 1)}
+    m = evaluators(derive.analyse(derive.Flow(equations, name="names")))
+    [threshold] = [getattr(m, name) for name in dir(m) if name.endswith("_transcritical")]
+    assert threshold() == 1 and m.EQUILIBRIA["N*_only"].is_stable(0.5)
