@@ -71,7 +71,9 @@ def _at_common_root(surface: Surface) -> Formula | None:
     if len(locus.roots) > 1 or not (is_polynomial(ring, root) and is_polynomial(ring, factor)):
         return None
     before, common = root.poly, factor.poly
-    while degree(common, variable) > 1 and len(common) < LONGEST_REMAINDER:
+    while degree(common, variable) > 1:
+        if len(common) >= LONGEST_REMAINDER:
+            return None  # until the next remainder vanishes, its roots need not be the equation's
         rest = remainder(before, common, variable)[0]
         if (
             all((part % surface.equation.poly).is_zero() for part in coefficients(rest, variable))
