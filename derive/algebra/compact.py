@@ -125,6 +125,15 @@ def put(expression: sp.Basic, values: Mapping[sp.Expr, sp.Expr]) -> sp.Basic:
     return expression.func(*parts, evaluate=False) if expression.is_Relational else expression.func(*parts)
 
 
+def has_radicals(expression: sp.Basic) -> bool:
+    """Whether some exponent is not a whole number."""
+    return any(not power.exp.is_Integer for power in expression.atoms(sp.Pow))
+
+
+def is_rational(expression: sp.Basic) -> bool:
+    return not has_radicals(expression) and not expression.has(sp.Function)
+
+
 def size(expression: sp.Basic) -> int:
     """Operations and comparisons, a repeated subexpression counted once."""
     return sum(_operations(part) for part in set(sp.preorder_traversal(expression)))

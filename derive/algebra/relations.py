@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.compact import compact, product, size, summed
+from derive.algebra.compact import compact, has_radicals, product, size, summed
 from derive.algebra.formulas import AllOf, Atom, Formula, Signs, scaled
 from derive.algebra.fractions import Fraction, coefficients, degree
 from derive.algebra.prover import Region
@@ -107,7 +107,7 @@ def _forms(
 
 def _without_positive_factors(region: Region, expression: sp.Expr) -> sp.Expr:
     def is_positive(factor: sp.Expr) -> bool:
-        rational = all(power.exp.is_Integer for power in factor.atoms(sp.Pow))
+        rational = not has_radicals(factor)
         return (
             rational and not factor.has(sp.Piecewise) and region.ring.evident_sign(region.ring(factor)) == 1
         )

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import sympy as sp
 
-from derive.algebra.compact import compact, size
+from derive.algebra.compact import compact, has_radicals, size
 from derive.algebra.ring import Ring
 from derive.analysis.locus import parameter_region
 from derive.analysis.system import System
@@ -38,7 +38,7 @@ def short_jacobian(system: System) -> sp.ImmutableMatrix:
 def _short(ring: Ring, rate: sp.Expr, state: sp.Symbol) -> sp.Expr:
     raw = derivative(rate, state)
     terms = _processes(rate)
-    if any(not power.exp.is_Integer for power in rate.atoms(sp.Pow)):  # a ring would divide by the base
+    if has_radicals(rate):  # a ring would divide by the base
         return min(sp.Add(*(sp.powsimp(derivative(term, state)) for term in terms)), raw, key=size)
     alike = defaultdict[object, list[sp.Expr]](list)
     for term in terms:

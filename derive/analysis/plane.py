@@ -16,7 +16,7 @@ from derive.analysis.faces import balances
 from derive.analysis.locus import has_functions, parameter_region
 from derive.analysis.records import Centre, FirstIntegral, Nullcline
 from derive.analysis.study import Study
-from derive.analysis.translator import Translator
+from derive.analysis.system import System
 from derive.model.domains import Domain
 
 
@@ -41,22 +41,18 @@ def _settle_centres(study: Study, ring: Ring) -> None:
             [centre for centre in integral.centres if centre.equilibrium == each.name] if integral else []
         )
         inside = [x for x in system.states if ring.index[x] in ring.positive and each.coordinates[x] != 0]
-        divergences = (
-            sum(
-                (
-                    ring.derivative(ring(rate / weight), ring.index[x])
-                    for x, rate in zip(system.states, system.rates, strict=True)
-                ),
-                ring.zero,
-            )
-            for weight in (1, sp.Mul(*inside))
-        )
-        if proofs or any(divergence == 0 for divergence in divergences):
+        if proofs or any(_divergence(ring, system, weight) == 0 for weight in (1, sp.Mul(*inside))):
             study.amend(each.name, is_true_centre=True)
         else:
             study.leave_open(
                 f"At {each.name} the linearisation is a centre; whether orbits are closed was not decided."
             )
+
+
+def _divergence(ring: Ring, system: System, weight: sp.Expr) -> Fraction:
+    """Of the rates over the weight."""
+    pairs = zip(system.states, system.rates, strict=True)
+    return sum((ring.derivative(ring(rate / weight), ring.index[x]) for x, rate in pairs), ring.zero)
 
 
 def _nullclines(study: Study, region: Region) -> Iterator[Nullcline]:
@@ -150,8 +146,7 @@ def _centres(
     study: Study, integral: sp.Expr, scales: list[sp.Expr], curvatures: list[sp.Expr]
 ) -> Iterator[Centre]:
     """Where H is smooth, a positive determinant makes the equilibrium a strict extremum of H."""
-    analysis = study.analysis
-    translator = Translator(analysis.reduced, analysis.scales)
+    analysis, translator = study.analysis, study.translator
     for locus, linearisation in study.linearisations.items():
         ring, determinant = locus.ring, locus.reduce(linearisation.determinant)
         smooth = all_of(ring.has(locus.reduce(ring(scale)), NONZERO) for scale in scales)

@@ -8,7 +8,7 @@ from functools import cached_property
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.compact import compact, product, put, size
+from derive.algebra.compact import compact, is_rational, product, put, size
 from derive.algebra.formulas import Formula
 from derive.algebra.fractions import Fraction
 from derive.algebra.relations import joined, written
@@ -91,5 +91,4 @@ class Translator:
 
     @staticmethod
     def _is_simple(expression: sp.Basic) -> bool:
-        rational = all(power.exp.is_Integer for power in expression.atoms(sp.Pow))
-        return rational and not expression.has(sp.Function) and size(expression) < 60
+        return is_rational(expression) and size(expression) < 60

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.compact import compact, put, size
+from derive.algebra.compact import compact, is_rational, put, size
 from derive.algebra.formulas import ANY_SIGN, NONNEGATIVE, POSITIVE, ZERO, Atom, Formula, all_of, variables_in
 from derive.algebra.fractions import coefficients
 from derive.algebra.prover import Region
@@ -146,7 +146,7 @@ def _solved(system: System, scales: Scales, aside: Substitution) -> tuple[Substi
         if not free:
             raise ModelError(f"the scaling is wrong: the group {group} equals {value}, so it is not needed")
         options = [
-            (not _is_rational(solution), system.domains[p] is Domain.POSITIVE, p in in_units, k, solution)
+            (not is_rational(solution), system.domains[p] is Domain.POSITIVE, p in in_units, k, solution)
             for k, p in enumerate(free)
             if (solution := _inverse(value, aside[p], group)) is not None
         ]
@@ -161,10 +161,6 @@ def _solved(system: System, scales: Scales, aside: Substitution) -> tuple[Substi
                     needs.append(relation(target, NONNEGATIVE, sp.S.Zero))
         originals = {p: each.xreplace({aside[free[k]]: solution}) for p, each in originals.items()}
     return originals, needs
-
-
-def _is_rational(expression: sp.Expr) -> bool:
-    return all(power.exp.is_Integer for power in expression.atoms(sp.Pow)) and not expression.has(sp.Function)
 
 
 def _inverse(value: sp.Expr, unknown: sp.Symbol, target: sp.Expr) -> sp.Expr | None:
@@ -194,14 +190,14 @@ def _without(
             f"the scaling is wrong: {', '.join(p.name for p in left)} left over in the equation for {state}, "
             f"which becomes {shown}"
         )
-    forms = [compact(ring, fraction)]
+    factored = compact(ring, fraction)
     shaped = value.xreplace({p: sp.Integer(max(domain.value) or -1) for p, domain in spare.items()})
     if not shaped.has(sp.nan, sp.zoo) and ring.without_root_powers(ring(shaped)) == fraction:
         shaped = _tidied(_tidied(shaped, scales), scales)  # a factor moved inwards may move again
-        return shaped if size(shaped) <= size(forms[0]) + 4 or forms[0].has(*spare) else forms[0]
-    if forms[0].has(*spare):
+        return shaped if size(shaped) <= size(factored) + 4 or factored.has(*spare) else factored
+    if factored.has(*spare):
         raise ModelError(f"the equation for {state} could not be written in the groups alone")
-    return forms[0]
+    return factored
 
 
 def _tidied(expression: sp.Expr, scales: Scales) -> sp.Expr:

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
-from derive.algebra.compact import compact, product, raised, size
+from derive.algebra.compact import compact, is_rational, product, raised, size
 from derive.algebra.fractions import Fraction, Poly, coefficients, degree
 from derive.algebra.ring import Ring, TooHardError, room_for
 
@@ -90,9 +90,7 @@ class Accuracy:
 
     def _is_plain(self, expression: sp.Expr) -> bool:
         """Whether it is a rational sum whose terms have nothing in common to cancel."""
-        if expression.has(sp.Function) or any(not each.exp.is_Integer for each in expression.atoms(sp.Pow)):
-            return False
-        if size(expression) > LONGEST:
+        if not is_rational(expression) or size(expression) > LONGEST:
             return False
         ring = Ring(self.symbols, self.positive)
         terms, common = [ring(term) for term in expression.args], ring.one
