@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from derive import catalogue
     from derive.model.declaration import Flow, Map, Scaling
     from derive.model.errors import ModelError
-    from derive.model.parsing import parse
+    from derive.model.readers.text import parse
     from derive.pipeline import analyse
     from derive.render.writing import write
 
@@ -20,7 +20,7 @@ _HOMES = {
     "ModelError": "model.errors",
     "Scaling": "model.declaration",
     "analyse": "pipeline",
-    "parse": "model.parsing",
+    "parse": "model.readers.text",
     "write": "render.writing",
 }
 

@@ -5,10 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from derive.analysis import orbits, records
+from sympy.logic.boolalg import Boolean
+
+from derive import records
+from derive.analysis import verification
+from derive.numerics import cycles
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+class Equilibrium(records.Equilibrium):
+    def verify(self, claim: Boolean) -> records.Verdict:
+        """Prove or refute a claim wherever this equilibrium exists, in scaled or original symbols."""
+        return verification.verify(self, claim)
 
 
 class Analysis(records.Analysis):
@@ -22,7 +32,7 @@ class Analysis(records.Analysis):
 
     def cycle(self, /, start: Sequence[float] | None = None, **values: Any) -> records.Cycle | None:
         """The cycle of a planar flow at these parameter values, or None if none was found."""
-        return orbits.cycle(self, start, **values)
+        return cycles.cycle(self, start, **values)
 
     def _repr_markdown_(self) -> str:
         from derive.render.latex import notebook

@@ -1,4 +1,5 @@
 import time
+from dataclasses import replace
 
 import pytest
 
@@ -9,11 +10,12 @@ from tests.support import analysed, evaluators
 
 
 def with_stage(monkeypatch, name, stage):
-    monkeypatch.setitem(pipeline.STAGES, name, (stage, 0.5))
+    changed = [replace(each, run=stage) if each.name == name else each for each in pipeline.STAGES]
+    monkeypatch.setattr(pipeline, "STAGES", changed)
 
 
 def test_the_time_limit_stops_a_stage_and_keeps_the_earlier_ones(monkeypatch, tmp_path, capsys):
-    with_stage(monkeypatch, "bifurcations", lambda study: time.sleep(10**4))
+    with_stage(monkeypatch, "bifurcations", lambda *_: time.sleep(10**4))
     analysis = derive.analyse(catalogue.load("falling_fruit"), time_limit=4)
     [question] = analysis.open_questions
     assert analysis["interior"].stable_if and "time limit" in question and "bifurcations" in question
@@ -30,7 +32,7 @@ def test_with_no_time_at_all_nothing_is_claimed():
 
 
 def test_a_later_stage_that_fails_costs_only_itself(monkeypatch):
-    with_stage(monkeypatch, "regimes", lambda study: 1 / 0)
+    with_stage(monkeypatch, "regimes", lambda *_: 1 / 0)
     analysis = derive.analyse(catalogue.load("falling_fruit"))
     assert analysis.global_stability and "regimes" in analysis.open_questions[0]
 

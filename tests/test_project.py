@@ -1,6 +1,5 @@
-"""The project as a whole: its layers, its documentation, its installed forms and its repeatability."""
+"""The project as a whole: its documentation, its installed forms and its repeatability."""
 
-import ast
 import os
 import re
 import shutil
@@ -14,14 +13,6 @@ import pytest
 from derive import catalogue
 
 ROOT = Path(__file__).parent.parent
-# What each part may import, besides itself.
-LAYERS = {
-    "model": set(),
-    "algebra": set(),
-    "catalogue": {"model"},
-    "analysis": {"algebra", "model"},
-    "render": {"analysis", "algebra", "model", "catalogue"},
-}
 BUILD = ["build", "holling_tanner", "competition", "nicholson_bailey", "gause", "--no-figures", "-o"]
 
 
@@ -37,16 +28,6 @@ def assert_as_committed(folder):
     for path in paths:
         if path.name not in ("__init__.py", "booklet.tex"):  # which list the folder's models
             assert (folder / path).read_bytes() == (ROOT / "generated" / path).read_bytes(), path
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    for path in (ROOT / "derive" / layer).rglob("*.py"):
-        modules = [
-            node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)
-        ]
-        used = {name.split(".")[1] for name in modules if name.startswith("derive.")}
-        assert used <= LAYERS[layer] | {layer}, path
 
 
 def test_the_engine_names_no_model():

@@ -1,8 +1,5 @@
-"""Exact algebra that knows no dynamics.
+"""Exact algebra that knows no dynamics. Each folder imports only those before it here.
 
-ring, fractions, kernels, formulas    sympy expressions as FLINT polynomials and sign conditions
-charts, sampling, smt, prover         deciding sign conditions: yes, no or unknown
-solving, quadratics, counting         polynomial systems and their real roots
-compact, radicals, relations          short ways to write one expression or inequality
-covering, shortening                  short equivalents of a whole condition
+`polynomials` holds the objects, `proof` decides signs, `shortening` writes things briefly, and `solving`
+finds and counts roots. `cutoffs` has the sizes at which any of them stops trying.
 """

@@ -8,13 +8,15 @@ from functools import cached_property
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.compact import compact, is_rational, product, put, size
-from derive.algebra.formulas import Formula
-from derive.algebra.fractions import Fraction
-from derive.algebra.relations import joined, written
-from derive.algebra.ring import RELATIONS
-from derive.analysis.locus import parameter_region
-from derive.analysis.system import Scales, System
+from derive.algebra.cutoffs import PARAGRAPH
+from derive.algebra.polynomials.formulas import Formula
+from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.ring import RELATIONS
+from derive.algebra.shortening.compact import compact
+from derive.algebra.shortening.inequalities import written
+from derive.analysis.domain import parameter_region
+from derive.records import Scales, System
+from derive.records.expressions import is_rational, joined, product, put, size
 
 
 class Translator:
@@ -28,7 +30,7 @@ class Translator:
         extra: Sequence[sp.Basic] = (),
         spare: int = 0,
     ) -> None:
-        self.scales = scales
+        self.reduced, self.scales = reduced, scales
         self.meaning = {
             **scales.groups,
             **{new: old / scales.units[old] for new, old in scales.states.items()},
@@ -91,4 +93,4 @@ class Translator:
 
     @staticmethod
     def _is_simple(expression: sp.Basic) -> bool:
-        return is_rational(expression) and size(expression) < 60
+        return is_rational(expression) and size(expression) < PARAGRAPH

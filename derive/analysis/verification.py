@@ -6,19 +6,19 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.compact import put
-from derive.algebra.examples import example
-from derive.algebra.formulas import Formula, all_of, negation
-from derive.algebra.fractions import Fraction
-from derive.algebra.prover import Region
-from derive.algebra.ring import TooHardError
-from derive.algebra.root_bounds import ordered_roots
-from derive.algebra.roots import Root
-from derive.analysis.locus import has_functions, parameter_region
-from derive.analysis.records import Equilibrium, Verdict
+from derive.algebra.polynomials.formulas import Formula, all_of, negation
+from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.polynomial_ring import TooHardError
+from derive.algebra.polynomials.roots import Root
+from derive.algebra.proof.examples import example
+from derive.algebra.proof.prover import Region
+from derive.algebra.solving.root_bounds import ordered_roots
+from derive.analysis.domain import parameter_region
 from derive.analysis.translator import Translator
 from derive.model.errors import ModelError
 from derive.model.frozen import FrozenDict
+from derive.records import Equilibrium, Verdict
+from derive.records.expressions import put
 
 At = dict[sp.Symbol, Fraction]
 
@@ -48,7 +48,7 @@ def verify(equilibrium: Equilibrium, claim: Boolean) -> Verdict:
         return Verdict("proved")
     cases = _at_its_rank(equilibrium, anywhere, at)
     for region in cases or ():
-        if region.find(failure).found and (not has_functions(system) or not equilibrium.roots):
+        if region.find(failure).found and (not system.has_functions or not equilibrium.roots):
             point = example(region.where(failure), [ring.index[each] for each in system.parameters])
             return Verdict("refuted", FrozenDict(point or {}))
     return Verdict("proved" if cases and all(region.find(failure).empty for region in cases) else "undecided")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from derive.analysis.records import Analysis
 from derive.commands.status import BAD_INPUT, DONE, FAILED
 from derive.model.errors import ModelError
+from derive.records import Analysis
 
 
 @dataclass(frozen=True)

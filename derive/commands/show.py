@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from derive.commands.outcome import failure, status_of
 from derive.commands.targets import targets
 from derive.model.errors import ModelError
-from derive.model.parsing import parse
+from derive.model.readers.text import parse
 from derive.pipeline import analyse
 from derive.render import terminal
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from derive import catalogue
 from derive.model.declaration import Model
 from derive.model.errors import ModelError
-from derive.model.files import models_in
+from derive.model.readers.python_file import models_in
 
 
 @dataclass(frozen=True)

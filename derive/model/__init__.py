@@ -1,1 +1,1 @@
-"""Declarations, their validation, and reading them from text and files."""
+"""Declarations and their validation. `readers` makes them from text and files."""

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from derive.algebra.compact import product
+from derive.records.expressions import product
 
 RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
 SUPERSCRIPTS = dict(zip(range(2, 10), "²³⁴⁵⁶⁷⁸⁹", strict=True))
@@ -20,12 +20,6 @@ _GREEK_NAMES = (
 )
 GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθκλμνξρστφχψωΓΔΘΛΞΣΦΨΩ", strict=True))
 TIMES = "\N{NO-BREAK SPACE}"  # so that a line is not wrapped inside a product
-
-
-def listed(words: Iterable[object], last: str = "and") -> str:
-    """As in "a, b and c"."""
-    *others, final = map(str, words)
-    return f"{', '.join(others)} {last} {final}" if others else final
 
 
 class PlainPrinter(StrPrinter):  # type: ignore[misc]

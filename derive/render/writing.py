@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from derive.analysis.records import Analysis
 from derive.catalogue import NAMES
 from derive.model.errors import ModelError
+from derive.records import Analysis
 from derive.render import figures as drawing
 from derive.render import latex, numpy
 from derive.render.folder import Files, Folder, stamped

@@ -9,7 +9,7 @@ import sympy as sp
 
 import derive
 from derive import catalogue
-from derive.analysis.worker import WorkerStoppedError, results_until
+from derive.runtime.worker import WorkerStoppedError, results_until
 from tests.benchmarks.timing import best, row
 
 CAP = 30  # seconds a model, for the plain script

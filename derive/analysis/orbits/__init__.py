@@ -1,5 +1,1 @@
-"""Orbits at given parameter values: cycles, their periods, and the confined sets that prove them."""
-
-from derive.analysis.orbits.cycles import cycle, find_cycles
-
-__all__ = ["cycle", "find_cycles"]
+"""Beyond the linearisation: nullclines, first integrals, global stability and cycles."""

@@ -1,104 +1,23 @@
-"""Stage: a cycle of a planar flow at example values, measured numerically and, if possible, proved."""
+"""Stage: a cycle of a planar flow, at the default values or in a regime with nothing stable."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from derive.algebra.proof import effort
+from derive.analysis.findings import Findings, Found
+from derive.numerics.cycles import measured_cycle
+from derive.numerics.parameter_values import default_values, regimes_with_examples
+from derive.records import Analysis
 
-import numpy as np
-
-from derive.algebra import effort
-from derive.algebra.sampling import Floats
-from derive.analysis.orbits.field import Field
-from derive.analysis.orbits.values import chosen_values, default_values, exact, regimes_with_examples
-from derive.analysis.records import Analysis, Cycle, Values
-from derive.analysis.study import Study
-from derive.model.errors import ModelError
-from derive.model.frozen import FrozenDict
-
-if TYPE_CHECKING:
-    from derive.analysis.orbits.returns import Loop
-
-STAGE_STEPS, USER_STEPS = 40_000, 400_000  # of the integrator, for each equilibrium
-STAGE_DIGITS, USER_DIGITS = 6, 10  # the stage's numbers are printed, and must be the same on every machine
-MOST_EXAMPLES = 2
+STEPS = 40_000  # of the integrator, for each equilibrium: enough for a relaxation oscillation
+DIGITS = 6  # these numbers are printed, and must be the same on every machine
+MOST_EXAMPLES = 2  # each costs about a second where there is no cycle
 
 
-def find_cycles(study: Study) -> None:
-    analysis = study.analysis
-    if _is_planar_flow(analysis):
-        for values in _examples(analysis):
-            if not effort.exhausted() and (
-                found := _cycle(analysis, values, None, STAGE_STEPS, STAGE_DIGITS)
-            ):
-                study.record(cycles=(found,))
-                return
-
-
-def cycle(analysis: Analysis, /, start: Sequence[float] | None = None, **values: Any) -> Cycle | None:
-    """The cycle around a repeller, or the closed orbit that the orbit from `start` lies or settles on.
-
-    `values` are scaled or original parameters; the others keep those of the figures. The start, period
-    and ranges are in scaled variables. None means that no cycle was found, not that there is none.
-    """
-    if not _is_planar_flow(analysis):
-        raise ModelError(f"cycles are followed for flows in two states, which {analysis.name} is not")
-    point, origin = chosen_values(analysis, values), None
-    if start is not None:
-        if not isinstance(start, Sequence | np.ndarray) or len(start) != 2:
-            raise ModelError(f"start must be a pair of numbers, for {analysis.states}, not {start!r}")
-        origin = np.array([exact("start", each) for each in start], float)
-    return _cycle(analysis, point, origin, USER_STEPS, USER_DIGITS)
-
-
-def _is_planar_flow(analysis: Analysis) -> bool:
-    return len(analysis.states) == 2 and not analysis.system.discrete
-
-
-def _examples(analysis: Analysis) -> list[Values]:
-    """The default values, then examples of regimes with nothing stable."""
+def find_cycles(analysis: Analysis) -> Findings:
     if (default := default_values(analysis)) is None:
-        return []
+        return
     restless = [each.example for each in regimes_with_examples(analysis) if each.existing and not each.stable]
-    return list(dict.fromkeys([default, *restless]))[:MOST_EXAMPLES]
-
-
-def _cycle(analysis: Analysis, values: Values, start: Floats | None, steps: int, digits: int) -> Cycle | None:
-    field = Field(analysis, values)
-    if start is not None and not field.is_inside(start):
-        raise ModelError(f"start must lie inside the domain of {analysis.states}, not at {start.tolist()}")
-    for name, loop in closed_orbits(field, start, steps):
-        from derive.analysis.orbits.polygons import confined_polygon
-
-        polygon = confined_polygon(field, field.equilibria[name], loop) if _repels(field, name) else None
-        [period], low, high, point = (
-            [float(f"{x:.{digits}g}") for x in each]
-            for each in ([loop.period], loop.low, loop.high, loop.start)
-        )
-        ranges = FrozenDict(zip(analysis.states, zip(low, high, strict=True), strict=True))
-        return Cycle(values, name, polygon, period, ranges, tuple(point))
-    return None
-
-
-def closed_orbits(field: Field, start: Floats | None, steps: int) -> Iterator[tuple[str, Loop]]:
-    """Closed orbits, each with the name of an equilibrium inside it."""
-    for name in _centres(field, start):
-        # Importing scipy takes longer than most analyses, so it waits until there is a cycle to seek.
-        from derive.analysis.orbits.returns import Section
-
-        if loop := Section(field, field.equilibria[name], steps).closed_orbit(start):
-            yield name, loop
-
-
-def _centres(field: Field, start: Floats | None) -> Iterator[str]:
-    """A cycle surrounds an equilibrium that is no saddle. With no start, only repellers lead to one."""
-    inner = [name for name, point in field.equilibria.items() if field.is_inside(point)]
-    if start is None:
-        return (name for name in inner if _repels(field, name))
-    inner.sort(key=lambda name: float(np.hypot(*(field.equilibria[name] - start))))
-    return (name for name in inner if field.eigenvalues(name).prod().real > 0)
-
-
-def _repels(field: Field, name: str) -> bool:
-    eigenvalues = field.eigenvalues(name)
-    return bool((eigenvalues.real > 1e-9 * np.abs(eigenvalues)).all())
+    for values in list(dict.fromkeys([default, *restless]))[:MOST_EXAMPLES]:
+        if not effort.exhausted() and (found := measured_cycle(analysis, values, None, STEPS, DIGITS)):
+            yield Found(cycles=(found,))
+            return

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from derive.analysis.orbits.values import chosen_values
-from derive.analysis.records import Analysis
 from derive.model.errors import ModelError
+from derive.numerics.parameter_values import chosen_values
+from derive.records import Analysis
 from derive.render.figures.plan import Figure, planned
 from derive.render.folder import banner
 

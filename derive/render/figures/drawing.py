@@ -12,7 +12,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from derive.model.errors import ModelError
-from derive.render.figures import branches, maps, one_state, portraits, series, spectra
+from derive.render.figures.painters import (
+    bifurcation_diagram,
+    one_state,
+    parameter_maps,
+    portraits,
+    time_series,
+    trace_determinant,
+)
 from derive.render.figures.plan import Figure
 from derive.render.figures.scene import Scene
 
@@ -20,11 +27,11 @@ PAINTERS: dict[str, Callable[[Any, Scene, Figure], None]] = {
     "phase_portrait": portraits.phase_portrait,
     "phase_line": one_state.phase_line,
     "cobweb": one_state.cobweb,
-    "time_series": series.time_series,
-    "bifurcation_diagram": branches.bifurcation_diagram,
-    "regime_map": maps.regime_map,
-    "threshold_surface": maps.threshold_surface,
-    "trace_determinant": spectra.trace_determinant,
+    "time_series": time_series.time_series,
+    "bifurcation_diagram": bifurcation_diagram.bifurcation_diagram,
+    "regime_map": parameter_maps.regime_map,
+    "threshold_surface": parameter_maps.threshold_surface,
+    "trace_determinant": trace_determinant.trace_determinant,
 }
 SIZE = (5.2, 3.2)  # inches, with the legend at the right
 STYLE = {"font.family": ["STIXGeneral", "DejaVu Sans"], "mathtext.fontset": "stix", "font.size": 11}

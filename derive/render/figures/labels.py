@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
-from derive.algebra.sampling import Floats
+from derive.numerics.field import Floats
 
 Sides = Sequence[tuple[int, int]]
 AROUND: Sides = [(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (1, 0), (-1, 0), (0, -1)]

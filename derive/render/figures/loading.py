@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from types import ModuleType
 
-from derive.analysis.records import Analysis
+from derive.records import Analysis
 from derive.render import numpy
 
 PACKAGE = "_derive_evaluators"

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.integrate import LSODA
 
-from derive.algebra.sampling import Floats
-from derive.analysis.orbits.field import error_floors
+from derive.numerics.field import Floats, error_floors
 from derive.render.figures.scene import Point, Rest, Scene
 
 MOST_STEPS = 4000

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from derive.analysis.orbits.values import default_values, holds, regimes_with_examples
-from derive.analysis.records import BIFURCATIONS, Analysis, Bifurcation, Values
 from derive.model.frozen import FrozenDict
+from derive.numerics.parameter_values import default_values, holds, regimes_with_examples
+from derive.records import Analysis, Bifurcation, Values
+from derive.render.wording import BIFURCATIONS
 
 MOST_PORTRAITS = 4
 MARKS = "Filled marks are stable equilibria and open ones unstable"

@@ -10,11 +10,11 @@ import numpy as np
 import sympy as sp
 from matplotlib.mathtext import MathTextParser
 
-from derive.algebra.sampling import Floats
-from derive.analysis.orbits.field import compiled
-from derive.analysis.records import BIFURCATIONS, Analysis, Bifurcation
+from derive.numerics.field import Floats, compiled
+from derive.records import Analysis, Bifurcation
 from derive.render.figures.loading import load
-from derive.render.latex.notation import Notation
+from derive.render.latex.typesetting.notation import Notation
+from derive.render.wording import BIFURCATIONS
 
 Point = Mapping[sp.Symbol, Any]  # a number or an array for each parameter
 

@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 import sympy as sp
 
-from derive.algebra.sampling import Floats
+from derive.numerics.field import Floats
 from derive.render.figures.scene import Point, Scene
 
 SCAN = np.geomspace(2e-3, 2e2, 91)  # in multiples of the example value

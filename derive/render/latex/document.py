@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from derive.analysis.records import Analysis
+from derive.records import Analysis
 from derive.render.figures import planned
 from derive.render.latex.formulas import formulas
-from derive.render.latex.markup import TeX
-from derive.render.latex.page import Page, listed
-from derive.render.latex.remarks import Remarks
 from derive.render.latex.steps import TITLES, steps, title_of
-from derive.render.latex.text import tex_text
+from derive.render.latex.typesetting.markup import TeX
+from derive.render.latex.typesetting.page import Page
+from derive.render.latex.typesetting.remarks import Remarks
+from derive.render.latex.typesetting.text import tex_text
 from derive.render.templating import render
+from derive.render.wording import listed
 
 # The step that a figure follows. The others, which show orbits, follow the nullclines.
 PLACES = {

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from derive.analysis.records import Analysis, Equilibrium
-from derive.render.latex.markup import Line, TeX, aligned
-from derive.render.latex.page import LONGEST_PRINTED, Formula, Page
-from derive.render.latex.text import ascii_key
-from derive.render.latex.views import Views
+from derive.records import Analysis, Equilibrium
+from derive.render.latex.typesetting.markup import Line, TeX, aligned
+from derive.render.latex.typesetting.page import LONGEST_PRINTED, Formula, Page
+from derive.render.latex.typesetting.text import ascii_key
+from derive.render.latex.views.general import Views
 
 
 def formulas(analysis: Analysis) -> dict[str, str]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from derive.analysis.records import Analysis
-from derive.render.latex.markup import Markdown
+from derive.records import Analysis
 from derive.render.latex.steps import steps, title_of
-from derive.render.latex.text import markdown_text
+from derive.render.latex.typesetting.markup import Markdown
+from derive.render.latex.typesetting.text import markdown_text
 from derive.render.templating import render
 
 

@@ -9,16 +9,17 @@ from typing import Any
 
 import sympy as sp
 
-from derive.analysis.records import Analysis
-from derive.render.latex.linear import Linear
-from derive.render.latex.markup import PARAGRAPH, Markdown, TeX
-from derive.render.latex.page import Page, listed
-from derive.render.latex.remarks import Remarks
-from derive.render.latex.solving import Solving
-from derive.render.latex.spectrum import Spectrum
-from derive.render.latex.tables import Tables
-from derive.render.latex.text import ascii_key
-from derive.render.latex.views import Views
+from derive.records import Analysis
+from derive.render import wording
+from derive.render.latex.typesetting.markup import PARAGRAPH, Markdown, TeX
+from derive.render.latex.typesetting.page import Page
+from derive.render.latex.typesetting.remarks import Remarks
+from derive.render.latex.typesetting.text import ascii_key
+from derive.render.latex.views.general import Views
+from derive.render.latex.views.linear import Linear
+from derive.render.latex.views.solving import Solving
+from derive.render.latex.views.spectrum import Spectrum
+from derive.render.latex.views.tables import Tables
 from derive.render.templating import render
 
 TITLES = {
@@ -64,7 +65,8 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
         "remark": Remarks(page),
         "letter": {role: glyph.tex() for role, glyph in page.notation.letters.items()},
         "spectrum": partial(Spectrum, page),
-        "listed": listed,
+        "listed": wording.listed,
+        "wording": wording,
         "par": PARAGRAPH,
         "always": sp.true,
         "never": sp.false,

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from derive.algebra.compact import put, size
-from derive.analysis.derivatives import derivative
-from derive.analysis.records import Analysis, Equilibrium, Root
 from derive.model.domains import Domain
+from derive.records import Analysis, Equilibrium, Root
+from derive.records.expressions import derivative, put, size
 from derive.render.numpy.functions import Body, Coder
 
 LONGEST_JACOBIAN = 150  # operations; past this it is evaluated from the coordinates

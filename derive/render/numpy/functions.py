@@ -10,10 +10,10 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.relations import joined
-from derive.analysis.system import System
 from derive.model.domains import Domain
-from derive.render.numpy.accuracy import Accuracy
+from derive.numerics.accurate_forms import Accuracy
+from derive.records import System
+from derive.records.expressions import joined
 from derive.render.numpy.printer import Printer, identifiers
 
 BOUNDS = {

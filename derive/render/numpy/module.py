@@ -8,15 +8,14 @@ from itertools import combinations_with_replacement
 
 import sympy as sp
 
-from derive.algebra.compact import put
-from derive.analysis.derivatives import derivative, general_jacobian
-from derive.analysis.locus import has_functions
-from derive.analysis.records import BIFURCATIONS, Analysis, Equilibrium
+from derive.records import Analysis, Equilibrium
+from derive.records.expressions import derivative, put
 from derive.render.numpy.equilibria import formulas
 from derive.render.numpy.functions import Body, Coder
 from derive.render.numpy.layout import comment, literal, literals, statement
 from derive.render.numpy.printer import identifiers
 from derive.render.templating import TEMPLATES, render
+from derive.render.wording import BIFURCATIONS
 
 RUNTIME = ("_rounding", "_arrays", "_equilibrium", "_roots", "_runtime")  # each imports only earlier ones
 HELPERS = {"comment": comment, "literal": literal, "literals": literals, "statement": statement}
@@ -33,7 +32,7 @@ class Threshold:
 
 
 def files(analysis: Analysis) -> dict[str, str]:
-    numeric = not has_functions(analysis.system)
+    numeric = not analysis.system.has_functions
     # These names are made from those of states and parameters, which need not suit Python.
     names = [*(each.name for each in analysis.equilibria), *analysis.thresholds]
     attributes = identifiers(map(sp.Symbol, [*names, *(f"{name}_frequency" for name in analysis.thresholds)]))
@@ -51,7 +50,7 @@ def files(analysis: Analysis) -> dict[str, str]:
         unit_names=list(units),
         units=original.careful(list(units.values())),
         rates=numeric and coder.plain(system.rates, "xp"),
-        jacobian=numeric and coder.plain((analysis.jacobian or general_jacobian(system)).tolist(), "xp"),
+        jacobian=numeric and coder.plain((analysis.jacobian or system.jacobian).tolist(), "xp"),
         curvature=_curvature(analysis, coder),
         equilibria=list(formulas(analysis, coder)) if numeric else [],
         thresholds=list(_thresholds(analysis, coder)),

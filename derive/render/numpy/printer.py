@@ -11,8 +11,8 @@ from keyword import iskeyword
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
-from derive.algebra.compact import product, raised, size
-from derive.render.numpy.accuracy import Log, LogRest, Surd
+from derive.numerics.accurate_forms import Log, LogRest, Surd
+from derive.records.expressions import product, raised, size
 
 SUM, PRODUCT, POWER, ATOM = range(4)  # how tightly a piece of source binds
 RESERVED = frozenset(

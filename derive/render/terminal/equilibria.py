@@ -8,8 +8,9 @@ from collections.abc import Hashable, Iterator
 import sympy as sp
 from sympy.logic.boolalg import Boolean, BooleanAtom
 
-from derive.algebra.compact import size
-from derive.analysis.records import Analysis, Equilibrium
+from derive.records import Analysis, Equilibrium
+from derive.records.expressions import size
+from derive.render import wording
 from derive.render.terminal.phrases import BRIEF, LONGEST, Phrases, packed
 
 LONG_CONDITION = 8  # operations; a longer one is not repeated for a second equilibrium
@@ -26,16 +27,17 @@ class Equilibria:
         if each.stable_if is None:
             facts.append("stability not settled")
         elif each.kind is not None and isinstance(each.stable_if, BooleanAtom):
-            facts.append(f"{'an' if each.kind.startswith('un') else 'a'} {each.kind}")
+            facts.append(wording.with_article(each.kind))
         elif each.stable_if is sp.false:
-            facts.append("never asymptotically stable")
+            facts.append(wording.stability(each))
         else:
             facts.append(self.claim(each, "stable", each.stable_if))
         if each.always_stable_if is not None:
             facts.append(f"always stable for {self.say.text(each.always_stable_if)}")
         if each.slope_rule is not None:
-            way = "down" if each.slope_rule[1] < 0 else "up"
-            facts.append(f"stable just where the {self.say.text(each.slope_rule[0])}-nullcline slopes {way}")
+            facts.append(
+                f"stable just where the {self.say.text(each.slope_rule[0])}-nullcline {wording.slope(each)}"
+            )
         yield from packed([*facts, *self.invariants(each), *self.kinds(each)])
         yield from self.original(each)
 

@@ -10,8 +10,8 @@ from itertools import count
 import sympy as sp
 from sympy.logic.boolalg import Boolean, BooleanAtom
 
-from derive.algebra.compact import size
-from derive.analysis.records import Analysis
+from derive.records import Analysis
+from derive.records.expressions import size
 from derive.render.plain import GREEK, PlainPrinter
 
 LONG_RADICAL, LONG_SUM = 4, 12  # operations; a longer one is named if it is printed twice

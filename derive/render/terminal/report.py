@@ -8,14 +8,14 @@ from dataclasses import replace
 
 import sympy as sp
 
-from derive.algebra.compact import size
-from derive.analysis.records import BIFURCATIONS, Analysis, Bifurcation, Trend
-from derive.analysis.system import System
 from derive.model.domains import Domain
 from derive.model.frozen import FrozenDict
-from derive.render.plain import RELATIONS, listed
+from derive.records import Analysis, Bifurcation, System, Trend
+from derive.records.expressions import size
+from derive.render.plain import RELATIONS
 from derive.render.terminal.equilibria import Equilibria
 from derive.render.terminal.phrases import BRIEF, LONG_RADICAL, Phrases, packed
+from derive.render.wording import BIFURCATIONS, CRITICALITIES, TRENDS, listed, lists_every_equilibrium
 
 Section = tuple[str, list[str]]
 DOMAINS = {
@@ -25,8 +25,6 @@ DOMAINS = {
     Domain.NONPOSITIVE: "≤ 0",
     Domain.REAL: "of either sign",
 }
-CRITICALITIES = {"both": "supercritical or subcritical by region", "undecided": "criticality undecided"}
-TRENDS = {"rises": "rises with", "falls": "falls with", "depends": "has no proved trend in"}
 
 
 def report(analysis: Analysis) -> list[Section]:
@@ -105,7 +103,7 @@ class Report:
     def no_equilibria(self) -> Iterator[str]:
         analysis = self.analysis
         if not analysis.equilibria:
-            settled = "equilibria" in analysis.finished and not analysis.open_questions
+            settled = lists_every_equilibrium(analysis)
             yield ("none is isolated" if analysis.families else "none") if settled else "not settled"
 
     def families(self) -> Iterator[str]:
@@ -215,7 +213,9 @@ class Report:
                 answers[trend.equilibrium, trend.state][verb].append(what)
         states, owners = defaultdict(list), defaultdict(list)
         for (name, state), verbs in answers.items():
-            order = sorted(verbs, key=lambda verb: (verb != TRENDS["rises"], verb == TRENDS["depends"], verb))
+            order = sorted(
+                verbs, key=lambda verb: (not verb.startswith("rises with"), TRENDS["depends"] in verb, verb)
+            )
             answer = "; ".join(f"{verb} {', '.join(verbs[verb])}" for verb in order)
             states[name, answer].append(f"{self.text(state)}*")
         for (name, answer), alike in states.items():
@@ -227,7 +227,7 @@ class Report:
         parameter = self.text(trend.parameter)
         if trend.turning_point is not None and (turn := self.say.within(trend.turning_point)):
             return f"has a {trend.direction} at", f"{parameter} = {turn}"
-        return TRENDS.get(trend.direction, f"has a {trend.direction} in"), parameter
+        return f"{TRENDS[trend.direction]} with", parameter
 
     def first_integral(self) -> Iterator[str]:
         if (integral := self.analysis.first_integral) is None:

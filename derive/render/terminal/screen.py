@@ -8,7 +8,7 @@ from itertools import accumulate, zip_longest
 from rich.console import Console
 from rich.text import Text
 
-from derive.analysis.records import Analysis
+from derive.records import Analysis
 from derive.render.plain import GREEK, SUPERSCRIPTS, TIMES
 from derive.render.terminal.report import report
 

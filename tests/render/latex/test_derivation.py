@@ -12,16 +12,16 @@ import sympy as sp
 
 import derive
 from derive import catalogue
-from derive.analysis.records import Cycle
-from derive.analysis.worker import dumps
 from derive.model.frozen import FrozenDict
 from derive.pipeline import stages
+from derive.records import Cycle
 from derive.render.latex import files, notebook
 from derive.render.latex.formulas import formulas
-from derive.render.latex.markup import TeX
-from derive.render.latex.page import Page
-from derive.render.latex.remarks import Remarks
 from derive.render.latex.steps import steps
+from derive.render.latex.typesetting.markup import TeX
+from derive.render.latex.typesetting.page import Page
+from derive.render.latex.typesetting.remarks import Remarks
+from derive.runtime.worker import dumps
 from tests.support import analysed
 
 

@@ -1,0 +1,198 @@
+"""Conditions as and/or trees of signs of products of irreducible polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+from derive.algebra.polynomials.fractions import Poly, variables
+
+Signs: TypeAlias = frozenset[int]
+POSITIVE, NEGATIVE, ZERO = frozenset({1}), frozenset({-1}), frozenset({0})
+NONNEGATIVE, NONPOSITIVE, NONZERO = POSITIVE | ZERO, NEGATIVE | ZERO, POSITIVE | NEGATIVE
+ANY_SIGN = NONZERO | ZERO
+
+
+def scaled(signs: Signs, sign: int) -> Signs:
+    return frozenset(sign * each for each in signs)
+
+
+class Factor:
+    """An irreducible polynomial. Its ring makes each once, so identity is equality."""
+
+    def __init__(self, poly: Poly, serial: int) -> None:
+        self.poly = poly
+        self.serial = serial
+        self.variables = variables(poly)
+
+    def __hash__(self) -> int:
+        return self.serial  # not the address, so that sets iterate alike in every run
+
+    def __repr__(self) -> str:
+        return f"({self.poly})"
+
+    @cached_property
+    def terms(self) -> Terms:
+        return terms_of(self.poly)
+
+
+Terms: TypeAlias = list[tuple[Poly, tuple[tuple[int, int], ...]]]
+
+
+def terms_of(poly: Poly) -> Terms:
+    """Each term as its coefficient and its (variable, power) pairs."""
+    present = sorted(variables(poly))
+    return [(c, tuple((i, int(powers[i])) for i in present if powers[i])) for powers, c in poly.terms()]
+
+
+@dataclass(frozen=True)
+class Atom:
+    """The product of the factors has one of the signs."""
+
+    factors: tuple[Factor, ...]
+    signs: Signs
+
+
+@dataclass(frozen=True)
+class AllOf:
+    parts: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
+class AnyOf:
+    parts: tuple[Formula, ...]
+
+
+Formula: TypeAlias = bool | Atom | AllOf | AnyOf
+
+
+def product_has(factors: Iterable[Factor], signs: Signs) -> Formula:
+    """The normal form of "the product has one of these signs"; a factor may repeat."""
+    listed = list(factors)
+    distinct = sorted(set(listed), key=lambda factor: factor.serial)
+    if not distinct or not signs or signs == ANY_SIGN:
+        return 1 in signs
+    if signs == ZERO:
+        return any_of(Atom((factor,), ZERO) for factor in distinct)
+    if signs == NONZERO:
+        return all_of(Atom((factor,), NONZERO) for factor in distinct)
+    odd = tuple(factor for factor in distinct if listed.count(factor) % 2)
+    squared = [factor for factor in distinct if factor not in odd]
+    main: Formula = Atom(odd, signs) if odd else 1 in signs
+    if 0 in signs:
+        return any_of([main, *(Atom((factor,), ZERO) for factor in squared)])
+    return all_of([main, *(Atom((factor,), NONZERO) for factor in squared)])
+
+
+def all_of(parts: Iterable[Formula]) -> Formula:
+    return _join(parts, AllOf)
+
+
+def any_of(parts: Iterable[Formula]) -> Formula:
+    return _join(parts, AnyOf)
+
+
+def _join(parts: Iterable[Formula], kind: type[AllOf] | type[AnyOf]) -> Formula:
+    neutral = kind is AllOf
+    merged: dict[object, Formula] = {}
+    for part in parts:
+        for each in part.parts if isinstance(part, kind) else (part,):
+            key = each.factors if isinstance(each, Atom) else each
+            earlier = merged.get(key)
+            if isinstance(each, Atom) and isinstance(earlier, Atom):
+                signs = each.signs & earlier.signs if neutral else each.signs | earlier.signs
+                each = product_has(each.factors, signs)
+            if each is (not neutral):
+                return not neutral
+            if each is not neutral:
+                merged[key] = each
+    kept = tuple(merged.values())
+    return kind(kept) if len(kept) > 1 else kept[0] if kept else neutral
+
+
+def negation(formula: Formula) -> Formula:
+    if isinstance(formula, bool):
+        return not formula
+    if isinstance(formula, Atom):
+        return product_has(formula.factors, ANY_SIGN - formula.signs)
+    return (any_of if isinstance(formula, AllOf) else all_of)(map(negation, formula.parts))
+
+
+def implication(premise: Formula, conclusion: Formula) -> Formula:
+    return any_of([negation(premise), conclusion])
+
+
+def rewritten(formula: Formula, rewrite: Callable[[Atom], Formula]) -> Formula:
+    if isinstance(formula, bool):
+        return formula
+    if isinstance(formula, Atom):
+        return rewrite(formula)
+    join = all_of if isinstance(formula, AllOf) else any_of
+    return join(rewritten(part, rewrite) for part in formula.parts)
+
+
+def conjuncts(formula: Formula) -> tuple[Formula, ...]:
+    return formula.parts if isinstance(formula, AllOf) else () if formula is True else (formula,)
+
+
+def atoms(formula: Formula) -> list[Atom]:
+    if isinstance(formula, bool):
+        return []
+    if isinstance(formula, Atom):
+        return [formula]
+    return list(dict.fromkeys(atom for part in formula.parts for atom in atoms(part)))
+
+
+def factors_in(formula: Formula) -> list[Factor]:
+    return list(dict.fromkeys(factor for atom in atoms(formula) for factor in atom.factors))
+
+
+def variables_in(formula: Formula) -> frozenset[int]:
+    return frozenset().union(*(factor.variables for factor in factors_in(formula)))
+
+
+def weight(formula: Formula) -> int:
+    """The number of terms: a quick measure of bulk."""
+    return sum(len(factor.poly) for atom in atoms(formula) for factor in atom.factors)
+
+
+def strict(formula: Formula) -> Formula:
+    """The same condition up to a set of measure zero, with every inequality made strict."""
+    return rewritten(
+        formula, lambda atom: atom.signs == NONZERO or product_has(atom.factors, atom.signs - ZERO)
+    )
+
+
+def propagated(formula: Formula) -> Formula:
+    """Use what each conjunct says of a single factor to simplify the other conjuncts."""
+    while True:
+        units = [part for part in conjuncts(formula) if isinstance(part, Atom)]
+        known = {unit.factors[0]: unit.signs for unit in units if len(unit.factors) == 1}
+        nonzero = {factor for unit in units if 0 not in unit.signs for factor in unit.factors}
+        simpler = all_of(_given(part, known, nonzero) for part in conjuncts(formula))
+        if simpler == formula:
+            return formula
+        formula = simpler
+
+
+def _given(part: Formula, known: dict[Factor, Signs], nonzero: set[Factor]) -> Formula:
+    if isinstance(part, Atom) and len(part.factors) == 1:
+        return product_has(part.factors, part.signs - ZERO) if part.factors[0] in nonzero else part
+
+    def rewrite(atom: Atom) -> Formula:
+        signs, rest = atom.signs, []
+        for factor in atom.factors:
+            possible = known.get(factor, NONZERO if factor in nonzero else ANY_SIGN)
+            if possible == ZERO:
+                return 0 in signs
+            if len(atom.factors) == 1 and (possible <= signs or not possible & signs):
+                return possible <= signs
+            if len(possible) == 1:
+                signs = scaled(signs, *possible)
+            else:
+                rest.append(factor)
+        return product_has(rest, signs)
+
+    return rewritten(part, rewrite)

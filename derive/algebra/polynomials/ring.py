@@ -1,0 +1,176 @@
+"""The passage between sympy expressions and FLINT polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+import sympy as sp
+from flint import fmpq
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.polynomials import formulas, kernels
+from derive.algebra.polynomials.formulas import Formula, all_of, any_of
+from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.polynomial_ring import PolynomialRing, TooHardError
+
+RELATIONS = {
+    sp.StrictGreaterThan: formulas.POSITIVE,
+    sp.StrictLessThan: formulas.NEGATIVE,
+    sp.GreaterThan: formulas.NONNEGATIVE,
+    sp.LessThan: formulas.NONPOSITIVE,
+    sp.Equality: formulas.ZERO,
+    sp.Unequality: formulas.NONZERO,
+}
+UNSPECIFIED = (AppliedUndef, sp.Derivative, sp.Subs)
+
+
+def room_for(expressions: Iterable[sp.Basic]) -> int:
+    """How many spare generators a ring needs to work with these expressions."""
+    found = {
+        part
+        for expression in expressions
+        for part in sp.preorder_traversal(expression)
+        if isinstance(part, (sp.Function, sp.Derivative, sp.NumberSymbol))
+        or (part.is_Pow and not part.exp.is_Integer)
+    }
+    return 5 + (12 + 8 * len(found) if found else 0)
+
+
+class Ring(PolynomialRing):
+    """Reads sympy expressions and conditions, making a kernel of each part that is not rational."""
+
+    def identify(self, unspecified: sp.Expr, value: sp.Expr) -> None:
+        """Read one value of an unspecified function as the given expression from now on."""
+        self.fractions[unspecified] = self(value)
+
+    def __call__(self, expression: sp.Expr, at: Mapping[sp.Symbol, Fraction] | None = None) -> Fraction:
+        """As a fraction, with the symbols in `at` replaced. A pole raises ZeroDivisionError."""
+        if at and not expression.free_symbols.isdisjoint(at):
+            return at[expression] if expression in at else self._convert(expression, at)
+        if expression not in self.fractions:
+            self.fractions[expression] = self._convert(expression, {})
+        return self.fractions[expression]
+
+    def _convert(self, expression: sp.Expr, at: Mapping[sp.Symbol, Fraction]) -> Fraction:
+        if expression.is_Rational:
+            return self.one * fmpq(expression.p, expression.q)
+        if expression.is_Symbol:
+            return self.generator(self.variable(expression))
+        if isinstance(expression, UNSPECIFIED):
+            if at:
+                return self(expression.subs({symbol: self.expression(v) for symbol, v in at.items()}))
+            return self.kernel("function", expression)
+        parts = [self(argument, at) for argument in expression.args]
+        if expression.is_Add:
+            return sum(parts, self.zero)
+        if expression.is_Mul or isinstance(expression, sp.UnevaluatedExpr):
+            product = self.one
+            for part in parts:
+                product = product * part
+            return product
+        if expression.is_Pow:
+            return kernels.power(self, *parts)
+        if isinstance(expression, sp.exp) or expression is sp.E:
+            return kernels.exponential(self, parts[0] if parts else self.one)
+        if isinstance(expression, sp.log):
+            return kernels.logarithm(self, parts[0])
+        if isinstance(expression, sp.Abs):
+            return kernels.power(self, parts[0] ** 2, self.one / 2)
+        if isinstance(expression, sp.NumberSymbol):
+            return self.kernel("constant", expression)
+        if expression in (sp.nan, sp.zoo, sp.oo, -sp.oo):
+            raise ZeroDivisionError("the expression is not finite")
+        raise TooHardError(f"{expression} is not built from arithmetic, powers, exp and log")
+
+    def substitute(self, value: Fraction, values: Mapping[int, Fraction]) -> Fraction:
+        """Substitute, also inside kernels. No value may hold a variable that is being replaced."""
+        at = {self.symbols[index]: each for index, each in values.items()}
+        for index in sorted(value.variables):
+            if index in values:
+                value = value.replace(index, values[index])
+            elif index in self.kernels and not self.kernels[index].depends_on.isdisjoint(values):
+                value = value.replace(index, self(self.kernels[index].expression, at))
+        return value
+
+    def without_root_powers(self, value: Fraction) -> Fraction:
+        """Replace the square of a square root by what is under it, and so on."""
+        for index in sorted(value.variables, reverse=True):
+            if (kernel := self.kernels.get(index)) and kernel.kind == "root":
+                value = value.modulo((self.generator(index) ** kernel.order - kernel.arguments[0]).num, index)
+        return value
+
+    def derivative(self, value: Fraction, variable: int) -> Fraction:
+        total = value.partial(variable)
+        for index in sorted(value.variables):
+            if index in self.kernels and variable in self.kernels[index].depends_on:
+                total += value.partial(index) * self._kernel_derivative(index, variable)
+        return total
+
+    def _kernel_derivative(self, index: int, variable: int) -> Fraction:
+        kernel, value = self.kernels[index], self.generator(index)
+        if kernel.kind == "function":
+            return self(kernel.expression.diff(self.symbols[variable]))
+        base = kernel.arguments[0]
+        slope = self.derivative(base, variable)
+        if kernel.kind == "exp":
+            return value * slope
+        if kernel.kind == "log":
+            return slope / base
+        if base == 0:
+            return self.zero
+        exponent = kernel.arguments[1]
+        growth = self.derivative(exponent, variable)
+        return value * (
+            exponent * slope / base + (growth if growth == 0 else growth * kernels.logarithm(self, base))
+        )
+
+    def defined(self, expression: sp.Expr, at: Mapping[sp.Symbol, Fraction] | None = None) -> Formula:
+        """Where the expression, as written, is finite and real."""
+        if isinstance(expression, UNSPECIFIED):
+            return True
+        inner = all_of(self.defined(argument, at) for argument in expression.args)
+        if inner is False:
+            return False
+        if isinstance(expression, sp.log):
+            return all_of([inner, self.has(self(expression.args[0], at), formulas.POSITIVE)])
+        if not expression.is_Pow or (expression.exp.is_Integer and expression.exp >= 0):
+            return inner
+        base, exponent = self(expression.base, at), self(expression.exp, at)
+        if expression.exp.is_Integer:
+            return all_of([inner, self.has(base, formulas.NONZERO)])
+        at_zero = all_of([self.has(base, formulas.ZERO), self.has(exponent, formulas.POSITIVE)])
+        return all_of([inner, any_of([self.has(base, formulas.POSITIVE), at_zero])])
+
+    def formula(self, condition: Boolean, at: Mapping[sp.Symbol, Fraction] | None = None) -> Formula:
+        """A sympy condition as a formula. A comparison of values that are not real is false."""
+        if condition in (sp.true, sp.false):
+            return bool(condition)
+        if type(condition) in RELATIONS:
+            defined = all_of(self.defined(side, at) for side in condition.args)
+            if defined is False:
+                return False
+            gap = self(condition.lhs, at) - self(condition.rhs, at)
+            return all_of([defined, self.has(gap, RELATIONS[type(condition)])])
+        if isinstance(condition, (sp.And, sp.Or)):
+            join = all_of if isinstance(condition, sp.And) else any_of
+            return join(self.formula(part, at) for part in condition.args)
+        if isinstance(condition, sp.Not):
+            return formulas.negation(self.formula(condition.args[0], at))
+        if isinstance(condition, sp.Implies):
+            return formulas.implication(*(self.formula(part, at) for part in condition.args))
+        if isinstance(condition, sp.Equivalent):
+            parts = [self.formula(part, at) for part in condition.args]
+            return any_of([all_of(parts), all_of(map(formulas.negation, parts))])
+        if isinstance(condition, (sp.Xor, sp.ITE)):
+            return self.formula(condition.to_nnf(simplify=False), at)
+        raise TooHardError(f"{condition} is not a comparison, nor made of comparisons")
+
+    def substitute_in(self, formula: Formula, values: Mapping[int, Fraction]) -> Formula:
+        def rewrite(atom: formulas.Atom) -> Formula:
+            product = self.one
+            for factor in atom.factors:
+                product = product * self.substitute(Fraction(factor.poly), values)
+            return self.has(product, atom.signs)
+
+        return formulas.rewritten(formula, rewrite)

@@ -1,0 +1,185 @@
+"""Changes of variable that absorb constraints, so that signs show in the coefficients.
+
+An equation that is linear in some variable eliminates it. A bound v > b becomes v = b + v', and
+v < b becomes v = b/(1 + v'), with v' > 0. Each move is a bijection, so nothing is lost or gained.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from derive.algebra.cutoffs import WORKABLE
+from derive.algebra.polynomials.formulas import (
+    NONZERO,
+    POSITIVE,
+    ZERO,
+    Atom,
+    Formula,
+    all_of,
+    conjuncts,
+    factors_in,
+    propagated,
+    rewritten,
+    variables_in,
+    weight,
+)
+from derive.algebra.polynomials.fractions import Fraction, Poly, cleared, coefficients, degree
+from derive.algebra.polynomials.ring import Ring
+
+HIGHEST_DEGREE = 120  # past this, factoring a moved polynomial takes seconds
+
+
+@dataclass(frozen=True)
+class Move:
+    """The old variable equals `value` in the new ones, provided `condition` holds."""
+
+    variable: int
+    value: Fraction
+    condition: Formula
+    absorbs: Atom
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A set, as the image under `moves` of the points that satisfy `residual`."""
+
+    ring: Ring
+    residual: Formula = True
+    positive: frozenset[int] = frozenset()  # beyond those of the ring
+    moves: tuple[Move, ...] = ()
+    frozen: frozenset[int] = frozenset()  # kernels and their arguments: computed, so never moved
+
+    def admits(self, formula: Formula) -> bool:
+        """Whether the condition can be pulled: no argument of its kernels has been moved."""
+        return self._tied(formula).isdisjoint(move.variable for move in self.moves)
+
+    def bears(self, formula: Formula) -> bool:
+        """Whether it admits the condition, and that would not swell past use."""
+        return self.admits(formula) and not _swells(formula, self.moves)
+
+    def _tied(self, formula: Formula) -> frozenset[int]:
+        return self.ring.support(variables_in(formula).intersection(self.ring.computed))
+
+    def pull(self, formula: Formula) -> Formula:
+        """A condition on the old variables as one on the new."""
+        for move in self.moves:
+            formula = self._moved(formula, move, frozenset())
+        return self._stripped(formula)
+
+    def pull_value(self, value: Fraction) -> Fraction:
+        for move in self.moves:
+            value = value.replace(move.variable, move.value)
+        return value
+
+    def restricted(self, formula: Formula, bounds: bool = True, equations: bool = True) -> Chart:
+        """The part of the set where a condition on the new variables holds."""
+        residual = propagated(all_of([self.residual, formula]))
+        chart = replace(self, residual=residual, frozen=self.frozen | self._tied(formula))
+        bounds_left = len(self.ring.symbols) if bounds else 0
+        while equations and not isinstance(chart.residual, bool) and weight(chart.residual) < WORKABLE:
+            options = sorted(chart._options(bounds_left > 0), key=lambda option: option[0])
+            move = next((each for _, each in options if not _swells(chart.residual, [each])), None)
+            if move is None:
+                break
+            bounds_left -= move.absorbs.signs != ZERO
+            chart = chart._after(move)
+        return chart
+
+    def _after(self, move: Move) -> Chart:
+        positive = self.positive | {move.variable} if move.absorbs.signs != ZERO else self.positive
+        rest = all_of(part for part in conjuncts(self.residual) if part != move.absorbs)
+        chart = replace(self, positive=positive)
+        if move.value != self.ring.generator(move.variable):
+            chart, rest = replace(chart, moves=(*self.moves, move)), self._moved(rest, move, positive)
+        return replace(chart, residual=propagated(chart._stripped(all_of([rest, move.condition]))))
+
+    def _stripped(self, formula: Formula) -> Formula:
+        def rewrite(atom: Atom) -> Formula:
+            if any(self.ring.evident_sign(factor.poly, self.positive) for factor in atom.factors):
+                return self.ring.has(_product([f.poly for f in atom.factors]), atom.signs, self.positive)
+            return atom
+
+        return rewritten(formula, rewrite) if self.positive else formula
+
+    def _moved(self, formula: Formula, move: Move, positive: frozenset[int]) -> Formula:
+        def rewrite(atom: Atom) -> Formula:
+            total = sum(degree(factor.poly, move.variable) for factor in atom.factors)
+            if not total:
+                return atom
+            parts = [cleared(factor.poly, move.variable, move.value) for factor in atom.factors]
+            if total % 2 and atom.signs not in (ZERO, NONZERO):
+                parts.append(move.value.den)
+            return self.ring.has(_product(parts), atom.signs, positive)
+
+        return rewritten(formula, rewrite)
+
+    def _options(self, bounds: bool) -> Iterator[tuple[tuple[int, ...], Move]]:
+        """Each possible move with its rank: equations first, then those that leave no new condition."""
+        ring = self.ring
+        everything = factors_in(self.residual)
+        for atom in conjuncts(self.residual):
+            if not isinstance(atom, Atom) or len(atom.factors) > 1 or len(atom.signs) > 1:
+                continue
+            factor = atom.factors[0]
+            for variable in sorted(factor.variables):
+                if factor.poly == ring.context.gen(variable) and atom.signs == POSITIVE:
+                    yield (0,), Move(variable, ring.generator(variable), True, atom)
+                elif variable not in self.frozen and degree(factor.poly, variable) == 1:
+                    make = self._elimination if atom.signs == ZERO else self._bound
+                    if (bounds or atom.signs == ZERO or len(factor.poly) == 1) and (
+                        move := make(atom, variable)
+                    ):
+                        spread = sum(degree(other.poly, variable) for other in everything)
+                        rank = 1 + (atom.signs != ZERO), move.condition is not True, spread, len(move.value)
+                        yield rank, move
+
+    def _is_positive(self, variable: int) -> bool:
+        return variable in self.positive or variable in self.ring.positive
+
+    def _elimination(self, atom: Atom, variable: int) -> Move | None:
+        constant, slope = coefficients(atom.factors[0].poly, variable)
+        pivot = self.ring.has(slope, NONZERO, self.positive)
+        # Where the slope vanishes so must the constant; one of the two has to rule that out.
+        if all(self._may_vanish(part) for part in (slope, constant)):
+            return None
+        value = Fraction(-constant, slope)
+        inside = self.ring.has(value, POSITIVE, self.positive) if self._is_positive(variable) else True
+        return Move(variable, value, all_of([pivot, inside]), atom)
+
+    def _may_vanish(self, poly: Poly) -> bool:
+        vanishes = self.ring.has(poly, ZERO, self.positive)
+        return vanishes is not False and propagated(all_of([self.residual, vanishes])) is not False
+
+    def _bound(self, atom: Atom, variable: int) -> Move | None:
+        [sign] = atom.signs
+        constant, slope = coefficients(atom.factors[0].poly * sign, variable)
+        rising, start = (self.ring.evident_sign(part, self.positive) for part in (slope, constant))
+        new, edge = self.ring.generator(variable), Fraction(-constant, slope)
+        if not self._is_positive(variable):
+            return Move(variable, edge + new * rising, True, atom) if rising else None
+        if rising == -1:
+            return Move(variable, edge / (new + 1), self.ring.has(constant, POSITIVE, self.positive), atom)
+        if start == -1:
+            return Move(variable, edge + new, self.ring.has(slope, POSITIVE, self.positive), atom)
+        return None
+
+
+def _swells(formula: Formula, moves: Sequence[Move]) -> bool:
+    """By a rough estimate: factoring takes long where high degrees meet many terms."""
+    for factor in factors_in(formula):
+        height = int(factor.poly.total_degree())
+        for move in moves:
+            times = degree(factor.poly, move.variable)
+            height += times * (int(max(move.value.num.total_degree(), move.value.den.total_degree())) - 1)
+            height += times * (len(move.value.den) > 1)
+        if height > HIGHEST_DEGREE and height > factor.poly.total_degree():
+            return True
+    return False
+
+
+def _product(polys: list[Poly]) -> Poly:
+    total = polys[0]
+    for poly in polys[1:]:
+        total = total * poly
+    return total

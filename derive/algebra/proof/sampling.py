@@ -1,0 +1,280 @@
+"""Points of a chart. Floating point finds them; ball arithmetic certifies the ones relied on.
+
+A point can show that a condition holds somewhere. It never shows that one holds everywhere.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import arb, ctx
+from numpy.typing import NDArray
+
+from derive.algebra.polynomials.formulas import (
+    ZERO,
+    AllOf,
+    Atom,
+    Factor,
+    Formula,
+    Terms,
+    all_of,
+    conjuncts,
+    terms_of,
+)
+from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.ring import Ring
+from derive.algebra.proof.charts import Chart
+
+Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Balls: TypeAlias = list[Any]  # an arb for each generator
+
+COUNT = 600  # points: a part that fills a hundredth of the region is seldom missed
+SPREADS = (0.6, 1.5, 4.0)  # of the logarithm: near 1, ordinary, extreme
+NOISE = 1e-9  # a sum this small beside its terms counts as zero
+GENERATIONS = 12  # by the last, the steps are a twelfth of the first
+BITS = 320  # room for five nested roots, each enclosed 30 bits more loosely
+
+
+class Cloud:
+    """Points as the columns of an array that has a row for each generator."""
+
+    def __init__(self, ring: Ring, values: Floats) -> None:
+        self.ring = ring
+        self.values = values
+        self._signs: dict[Factor, Floats] = {}
+
+    def __len__(self) -> int:
+        return int(self.values.shape[1])
+
+    def evaluate(self, value: Fraction) -> Floats:
+        with np.errstate(all="ignore"):
+            return _float_value(value, self.values)
+
+    def sign(self, factor: Factor) -> Floats:
+        """1, -1, 0 where lost in rounding, or NaN."""
+        if factor not in self._signs:
+            with np.errstate(all="ignore"):
+                terms = _float_terms(factor.terms, self.values)
+                total = terms.sum(axis=0)
+                self._signs[factor] = np.sign(total) * (np.abs(total) > NOISE * np.abs(terms).sum(axis=0))
+        return self._signs[factor]
+
+    def clear_of(self, factors: Sequence[Factor]) -> Mask:
+        """Where the sign of every factor is beyond doubt."""
+        return reduce(np.logical_and, (np.abs(self.sign(f)) == 1 for f in factors), np.ones(len(self), bool))
+
+    def holds(self, formula: Formula, clearly: bool = False) -> Mask:
+        if isinstance(formula, bool):
+            return np.full(len(self), formula)
+        if isinstance(formula, Atom):
+            signs = reduce(np.multiply, map(self.sign, formula.factors))
+            wanted = formula.signs - ZERO if clearly else formula.signs
+            return reduce(np.logical_or, (signs == sign for sign in wanted), np.zeros(len(self), bool))
+        join = np.logical_and if isinstance(formula, AllOf) else np.logical_or
+        return reduce(join, (self.holds(part, clearly) for part in formula.parts))
+
+
+def _float_terms(terms: Terms, values: Floats) -> Floats:
+    result = np.empty((len(terms), values.shape[1]))
+    powers: dict[tuple[int, int], Floats] = {}
+    for row, (coefficient, monomial) in zip(result, terms, strict=True):
+        row[:] = float(arb(coefficient))
+        for power in monomial:
+            if power not in powers:
+                powers[power] = values[power[0]] ** power[1]
+            row *= powers[power]
+    return result
+
+
+def _margin(formula: Formula, values: Floats) -> Floats:
+    """Positive where the condition holds, and nearer to that the nearer it is to holding."""
+    if isinstance(formula, bool):
+        return np.full(values.shape[1], 1.0 if formula else -1.0)
+    if not isinstance(formula, Atom):
+        join = np.minimum if isinstance(formula, AllOf) else np.maximum
+        return reduce(join, (_margin(part, values) for part in formula.parts))
+    each = [_float_terms(factor.terms, values) for factor in formula.factors]
+    shares = np.array([terms.sum(axis=0) / np.abs(terms).sum(axis=0) for terms in each])
+    signed = np.abs(shares).min(axis=0) * np.sign(shares).prod(axis=0)
+    return reduce(np.maximum, (signed * sign for sign in formula.signs - ZERO), np.full(len(signed), -1.0))
+
+
+def _float_value(value: Fraction, values: Floats) -> Floats:
+    above, below = (_float_terms(terms_of(part), values).sum(axis=0) for part in (value.num, value.den))
+    return np.asarray(above / below)
+
+
+def _ball_sum(terms: Terms, values: Balls) -> Any:
+    total = arb(0)
+    for coefficient, monomial in terms:
+        term = arb(coefficient)
+        for index, times in monomial:
+            term *= values[index] ** times
+        total += term
+    return total
+
+
+def ball_value(value: Fraction, values: Balls) -> Any:
+    with ctx.workprec(BITS):
+        return _ball_sum(terms_of(value.num), values) / _ball_sum(terms_of(value.den), values)
+
+
+def ball_sign(ball: Any) -> int | None:
+    return 1 if ball > 0 else -1 if ball < 0 else 0 if ball == 0 else None
+
+
+def surely_holds(formula: Formula, values: Balls) -> bool:
+    if isinstance(formula, bool):
+        return formula
+    if isinstance(formula, Atom):
+        with ctx.workprec(BITS):
+            product = reduce(lambda a, b: a * b, (_ball_sum(f.terms, values) for f in formula.factors))
+        return ball_sign(product) in formula.signs
+    return (all if isinstance(formula, AllOf) else any)(surely_holds(part, values) for part in formula.parts)
+
+
+def fill_kernels(ring: Ring, values: Any) -> None:
+    """Compute each kernel from its arguments, in an array of floats or a list of balls."""
+    balls = isinstance(values, list)
+    evaluate: Callable[[Fraction, Any], Any] = ball_value if balls else _float_value
+    for index, kernel in ring.kernels.items():
+        given = [evaluate(argument, values) for argument in kernel.arguments]
+        if kernel.kind in ("exp", "log"):
+            values[index] = getattr(given[0], kernel.kind)() if balls else getattr(np, kernel.kind)(given[0])
+        elif kernel.kind in ("root", "power"):
+            values[index] = given[0] ** given[1]
+        elif kernel.kind == "constant":
+            values[index] = arb(str(kernel.expression.evalf(60)), "1e-55") if balls else kernel.expression
+
+
+def mapped_back(chart: Chart, values: Any) -> Any:
+    """Points in the chart's variables, in the original ones."""
+    values = values.copy()
+    evaluate: Callable[[Fraction, Any], Any] = ball_value if isinstance(values, list) else _float_value
+    for move in reversed(chart.moves):
+        values[move.variable] = evaluate(move.value, values)
+    with ctx.workprec(BITS):
+        fill_kernels(chart.ring, values)
+    return values
+
+
+class Sample:
+    """Seeded random points of a chart: `inside` in its own variables, `cloud` in the original ones."""
+
+    def __init__(self, chart: Chart, count: int = COUNT) -> None:
+        self.chart, ring = chart, chart.ring
+        parts = conjuncts(chart.residual)
+        equations = [part for part in parts if isinstance(part, Atom) and part.signs == ZERO]
+        self._rest = all_of(part for part in parts if part not in equations)
+        self._positive = sorted(ring.positive - ring.computed | chart.positive)
+        self._order = _solving_order(ring, [equation.factors[0] for equation in equations])
+        self._random = np.random.default_rng(0)
+        self.inside = np.empty((ring.capacity, 0))
+        with np.errstate(all="ignore"):
+            if self._order is not None:
+                values = self._draw(range(ring.capacity), count * (1 + 2 * len(equations)))
+                for factor, variable in self._order:
+                    values = self._bisect(factor, variable, values)
+                fill_kernels(ring, values)
+                signed = (values[self._positive] > 0).all(axis=0)
+                self.inside = values[:, signed & Cloud(ring, values).holds(self._rest, clearly=True)]
+            self.cloud = Cloud(ring, mapped_back(chart, self.inside))
+
+    def _draw(self, variables: Sequence[int], count: int) -> Floats:
+        values = np.exp(self._random.standard_normal((len(variables), count)) * np.resize(SPREADS, count))
+        for row, variable in zip(values, variables, strict=True):
+            if variable not in self._positive:
+                row *= self._random.choice((-1, 1), count)
+        return values
+
+    def _bisect(self, factor: Factor, variable: int, values: Floats) -> Floats:
+        """Keep the points where a random bracket holds a root, and move them onto it."""
+
+        def sign_at(x: Floats) -> Floats:
+            values[variable] = x
+            fill_kernels(self.chart.ring, values)
+            return np.asarray(np.sign(_float_terms(factor.terms, values).sum(axis=0)))
+
+        low, high = self._draw([variable] * 2, values.shape[1])
+        low_sign = sign_at(low)
+        crossing = low_sign * sign_at(high) < 0
+        values, low, high, low_sign = values[:, crossing], low[crossing], high[crossing], low_sign[crossing]
+        for _ in range(56):
+            middle = np.sqrt(low * high) if variable in self._positive else (low + high) / 2
+            same = sign_at(middle) == low_sign
+            low, high = np.where(same, middle, low), np.where(same, high, middle)
+        return values
+
+    def climbed(self) -> Balls | None:
+        """A certified point of a set too thin to sample, by breeding the points that come closest."""
+        ring, residual = self.chart.ring, self.chart.residual
+        if self._order != []:
+            return None
+        values = self._draw(range(ring.capacity), COUNT)
+        with np.errstate(all="ignore"):
+            for generation in range(GENERATIONS):
+                fill_kernels(ring, values)
+                margins = np.nan_to_num(_margin(residual, values), nan=-1)
+                best = values[:, np.argsort(-margins, kind="stable")[: COUNT // 20]]
+                if margins.max() > NOISE and (
+                    point := self.certified_near([arb(x) for x in best[:, 0].tolist()])
+                ):
+                    return point
+                values = np.tile(best, 10)
+                shift = self._random.standard_normal(values[:, best.shape[1] :].shape)
+                values[:, best.shape[1] :] *= np.exp(shift * 0.8**generation)
+        return None
+
+    def certified(self, column: int) -> Balls | None:
+        """Balls, in the original variables, that surely hold a point of the set near this one."""
+        return self.certified_near([arb(float(x)) for x in self.inside[:, column]])
+
+    def certified_near(self, values: Balls) -> Balls | None:
+        if self._order is None:
+            return None
+        with ctx.workprec(BITS):
+            for level, (factor, variable) in enumerate(self._order):
+                if not self._enclose(factor, variable, values, arb(2) ** (30 * level - 150)):
+                    return None
+            fill_kernels(self.chart.ring, values)
+            signed = all(values[index] > 0 for index in self._positive)
+            if not (signed and surely_holds(self._rest, values)):
+                return None
+            return list(mapped_back(self.chart, values))
+
+    def _enclose(self, factor: Factor, variable: int, values: Balls, width: Any) -> bool:
+        """Refine a root by secants, then prove by a change of sign that a small ball holds it."""
+
+        def at(x: Any) -> Any:
+            values[variable] = x
+            fill_kernels(self.chart.ring, values)
+            return _ball_sum(factor.terms, values)
+
+        new = values[variable].mid()
+        old = (new * (1 + arb(2) ** -40)).mid()
+        height = at(old).mid()
+        for _ in range(7):
+            before, height = height, at(new).mid()
+            if before == height:
+                break
+            old, new = new, (new - height * (new - old) / (height - before)).mid()
+        low, high = (new * (1 - width)).mid(), (new * (1 + width)).mid()
+        return bool(at(low) * at(high) < 0 and at(low.union(high)).is_finite())
+
+
+def _solving_order(ring: Ring, equations: list[Factor]) -> list[tuple[Factor, int]] | None:
+    """A variable for each equation that no earlier equation holds, if there is such an order."""
+    if not equations:
+        return []
+    for last in equations:
+        others = [equation for equation in equations if equation is not last]
+        taken = ring.computed.union(*(ring.support(equation.variables) for equation in others))
+        own = ring.support(last.variables) - taken
+        if own and (earlier := _solving_order(ring, others)) is not None:
+            degrees = last.poly.degrees()
+            return [*earlier, (last, min(own, key=lambda i: (not degrees[i], degrees[i], i)))]
+    return None

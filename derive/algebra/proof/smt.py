@@ -1,0 +1,76 @@
+"""Real arithmetic decided by z3."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import z3
+from flint import arb, ctx, fmpq
+
+from derive.algebra.polynomials import formulas
+from derive.algebra.polynomials.formulas import AllOf, Atom, Factor, Formula
+from derive.algebra.polynomials.ring import Ring
+from derive.algebra.proof import effort
+from derive.algebra.proof.sampling import BITS, Balls
+
+# Effort is bounded by z3's own step count, so that answers are the same on every machine. A few of
+# its routines count no steps; the clock is there for those alone.
+BACKSTOP_MILLISECONDS = 500
+OPERATORS = {
+    formulas.POSITIVE: ">",
+    formulas.NEGATIVE: "<",
+    formulas.NONNEGATIVE: ">=",
+    formulas.NONPOSITIVE: "<=",
+    formulas.ZERO: "=",
+    formulas.NONZERO: "distinct",
+}
+# z3's search depends on what its context has seen, so no two rings share one.
+_contexts: WeakKeyDictionary[Ring, Any] = WeakKeyDictionary()
+
+
+def decide(ring: Ring, formula: Formula, positive: Iterable[int], steps: int) -> Balls | bool | None:
+    """A solution, False if there is none, or None if the steps ran out."""
+    used = sorted(formulas.variables_in(formula))
+    lines = [f"(declare-const x{i} Real)" for i in used]
+    lines += [f"(assert (> x{i} 0))" for i in sorted(ring.positive.union(positive).intersection(used))]
+    if ring not in _contexts:
+        _contexts[ring] = z3.Context()
+    solver = z3.Tactic("qfnra-nlsat", _contexts[ring]).solver()
+    solver.set("rlimit", steps, "timeout", BACKSTOP_MILLISECONDS + steps // 2000)
+    solver.from_string("\n".join([*lines, f"(assert {_text(formula)})"]))
+    answer = solver.check()
+    if answer == z3.unknown and solver.reason_unknown() == "timeout":
+        effort.note_failure()
+    if answer != z3.sat:
+        return False if answer == z3.unsat else None
+    model, values = solver.model(), [arb(1)] * ring.capacity
+    for declaration in model.decls():
+        if declaration.name().startswith("x"):
+            values[int(declaration.name()[1:])] = _ball(model[declaration])
+    return values
+
+
+def _ball(number: Any) -> Any:
+    algebraic = z3.is_algebraic_value(number)
+    close = number.approx(60) if algebraic else number
+    with ctx.workprec(BITS):
+        middle = arb(fmpq(close.numerator_as_long(), close.denominator_as_long()))
+        return middle + arb(0, 1e-59) if algebraic else middle
+
+
+def _text(formula: Formula) -> str:
+    if isinstance(formula, bool):
+        return str(formula).lower()
+    if isinstance(formula, Atom):
+        return f"({OPERATORS[formula.signs]} (* 1 {' '.join(map(_polynomial, formula.factors))}) 0)"
+    return f"({'and' if isinstance(formula, AllOf) else 'or'} {' '.join(map(_text, formula.parts))})"
+
+
+def _polynomial(factor: Factor) -> str:
+    terms = (
+        f"(* {c if c > 0 else f'(- {-c})'}{''.join(f' x{i}' * times for i, times in powers)})"
+        for c, powers in factor.terms
+    )
+    return f"(+ 0 {' '.join(terms)})"

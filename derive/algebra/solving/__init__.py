@@ -1,0 +1,1 @@
+"""Triangular decomposition of equations; counts of, and bounds on, their real roots; limits."""

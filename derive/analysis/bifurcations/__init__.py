@@ -1,0 +1,1 @@
+"""Where equilibria meet or change stability, in which way, and the regimes in between."""

@@ -1,0 +1,143 @@
+"""Stage: whether each Hopf bifurcation is supercritical, from the sign of the first Lyapunov coefficient."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import sympy as sp
+from flint import ctx
+
+from derive.algebra.polynomials.formulas import NONZERO, POSITIVE, ZERO, all_of, atoms
+from derive.algebra.polynomials.polynomial_ring import TooHardError
+from derive.algebra.proof import effort
+from derive.algebra.proof.charts import Chart
+from derive.algebra.proof.prover import Region
+from derive.algebra.proof.sampling import BITS, COUNT, Balls, Floats, Sample, ball_sign, mapped_back
+from derive.analysis.bifurcations.normal_forms import eigenprojector, is_nonzero, lyapunov_coefficient
+from derive.analysis.bifurcations.surfaces import Surface
+from derive.analysis.findings import Findings, Found, left_open
+from derive.model.frozen import FrozenDict
+from derive.records import Bifurcation, Criticality
+
+NAMES: dict[int, Criticality] = {-1: "supercritical", 1: "subcritical"}
+LARGEST_FIELD = 260  # terms in the Jacobian, times its size; past it the exact coefficient is out of reach
+FIRST_SAMPLES, SAMPLES = 6, 60  # tried for both signs, before the exact coefficient and if that fails
+
+
+def find_criticality(bifurcations: Sequence[Bifurcation], surfaces: Sequence[Surface]) -> Findings:
+    records = list(bifurcations)
+    for place, surface in enumerate(surfaces):
+        if records[place].kind != "hopf":
+            continue
+        points: dict[int, Balls] = {}
+        verdict = _verdict(surface, points)
+        examples = {str(NAMES[sign]): _parameters(surface, point) for sign, point in sorted(points.items())}
+        records[place] = replace(
+            records[place], criticality=verdict, examples=FrozenDict(examples if verdict == "both" else {})
+        )
+        yield Found(bifurcations=tuple(records))
+        if verdict == "undecided":
+            seen = "".join(f"; it is {name} at some points" for name in examples)
+            yield left_open(
+                f"The sign of the first Lyapunov coefficient was not settled on the whole Hopf surface of "
+                f"{records[place].equilibrium}{seen}."
+            )
+
+
+def _parameters(surface: Surface, point: Balls) -> FrozenDict[sp.Symbol, sp.Expr]:
+    index = surface.locus.ring.index
+    return FrozenDict({p: sp.Float(float(point[index[p]]), 12) for p in surface.locus.system.parameters})
+
+
+def _verdict(surface: Surface, points: dict[int, Balls]) -> Criticality:
+    """Certified points show that a sign occurs; only the exact coefficient can show that one does not."""
+    assert surface.witness.point is not None
+    _try_samples(surface, points, FIRST_SAMPLES)
+    k = _try_point(surface, surface.witness.point, points)
+    if len(points) < 2 and k is not None and (exact := _exactly(surface, k, points)) is not None:
+        return exact
+    _try_samples(surface, points, SAMPLES)
+    return "both" if len(points) == 2 else "undecided"
+
+
+def _least_extreme(surface: Surface, values: Floats) -> list[int]:
+    """Columns in order, so that an example has parameters near 1 if it can."""
+    rows = [surface.locus.ring.index[p] for p in surface.locus.system.parameters]
+    with np.errstate(all="ignore"):
+        extremes = np.abs(np.log(np.abs(values[rows]))).max(axis=0, initial=0)
+    return [int(column) for column in np.argsort(extremes.round(6), kind="stable")]
+
+
+def _moderate(surface: Surface, chart: Chart, region: Region) -> Balls | None:
+    sample = Sample(region.chart, 10 * COUNT)
+    with np.errstate(all="ignore"):
+        order = _least_extreme(surface, mapped_back(chart, sample.cloud.values))
+    return sample.certified(order[0]) if order else None
+
+
+def _try_samples(surface: Surface, points: dict[int, Balls], count: int) -> None:
+    sample = surface.region.sample
+    for column in _least_extreme(surface, sample.cloud.values)[:: len(sample.cloud) // count + 1]:
+        if len(points) < 2 and not effort.exhausted() and (point := sample.certified(column)) is not None:
+            _try_point(surface, point, points)
+
+
+def _try_point(surface: Surface, point: Balls, points: dict[int, Balls]) -> int | None:
+    """Note the coefficient's sign here. Returns a diagonal entry of the projector that is not zero."""
+    assert surface.square is not None
+    surface.jet.derivatives(3)
+    with ctx.workprec(BITS):
+        near = surface.jet.at(point)
+        square = near.evaluate(surface.square)
+        diagonal = [row[i] for i, row in enumerate(eigenprojector(near, square))]
+        k = next(
+            (i for i, entry in enumerate(diagonal) if is_nonzero(entry.re) or is_nonzero(entry.im)), None
+        )
+        if (
+            k is not None
+            and (sign := ball_sign(lyapunov_coefficient(near, square, k)))
+            and surface.crosses_at(point)
+        ):
+            points.setdefault(sign, point)
+    return k
+
+
+def _exactly(surface: Surface, k: int, points: dict[int, Balls]) -> Criticality | None:
+    """On the chart that solves the equations for parameters, where the coefficient is a fraction."""
+    ring = surface.locus.ring
+    assert surface.square is not None
+    chart = Chart(ring).restricted(surface.region.facts, bounds=False)
+    try:
+        expansion = surface.jet.exactly(chart.pull_value)
+        bulk = sum(len(entry) for row in expansion.jacobian for entry in row) * expansion.size
+        if bulk > LARGEST_FIELD or effort.exhausted():
+            return None
+        square = chart.pull_value(surface.square)
+        coefficient = lyapunov_coefficient(expansion, square, k)
+    except (ZeroDivisionError, TooHardError):
+        return None  # too long, another eigenvalue is critical all over the surface, or it is not smooth
+    if not chart.admits(ring.has(coefficient, NONZERO)):
+        return None
+    signed = [ring.has(ring.generator(index), POSITIVE) for index in sorted(chart.positive)]
+    region = Region(ring, all_of([chart.residual, *signed]))
+    # The entry is not zero at one point, so on an irreducible surface it is zero on a set of measure zero.
+    equations = [atom for atom in atoms(chart.residual) if atom.signs == ZERO]
+    if len(equations) > 1:
+        entry = eigenprojector(expansion, square)[k][k]
+        if not region.excludes(all_of([ring.has(entry.re, ZERO), ring.has(entry.im, ZERO)])):
+            return None
+    absent = set()
+    for sign in (1, -1):
+        if sign not in points:
+            search = region.find(wanted := ring.has(coefficient * sign, POSITIVE))
+            if search.point is not None:
+                for point in (_moderate(surface, chart, region.where(wanted)), search.point):
+                    if point is not None and sign not in points:
+                        _try_point(surface, mapped_back(chart, point), points)
+            elif search.empty:
+                absent.add(sign)
+    if len(points) + len(absent) < 2:
+        return None
+    return "both" if len(points) == 2 else NAMES[next(iter(points))] if points else "degenerate"

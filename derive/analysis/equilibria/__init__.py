@@ -1,0 +1,1 @@
+"""Solving for equilibria, where each exists, and how it moves with the parameters."""

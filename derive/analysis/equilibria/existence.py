@@ -1,0 +1,72 @@
+"""Where a solution of the equilibrium equations is real and feasible, in the parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import prod
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.polynomials.formulas import Formula, all_of, factors_in, variables_in
+from derive.algebra.shortening.equivalents import exactly_without, shorten, simplify, without_roots
+from derive.algebra.shortening.inequalities import written
+from derive.algebra.solving.root_counts import count_roots
+from derive.analysis.equilibria.locus import Locus
+from derive.records.expressions import joined
+
+UNPROVED = (
+    "It was not decided whether {} is feasible for any parameter values; its conditions hold wherever it is."
+)
+UNCOUNTED = (
+    "Where {} exists is given by its equation, since the roots were not counted in terms of the parameters."
+)
+UNBOUNDED = "No bound was proved on the roots of the equation for {}, so there may be more equilibria."
+UNSOLVED = "The equations of {} could not be reduced to one, so it stands for each of their solutions."
+
+
+def settle(locus: Locus) -> list[str]:
+    """Fill in `locus.exists`. Returns what stays open, each with a slot for the names."""
+    doubts = [] if locus.region.find().found else [UNPROVED]
+    implicit = [root for root in locus.roots if not root.closed]
+    if not implicit:
+        locus.exists = [_in_parameters(locus)]
+    elif locus.system.has_functions:
+        locus.exists = [None]  # how many there are is a property of the functions
+    elif not locus.is_triangular:
+        locus.exists = [None]
+        doubts.append(UNSOLVED)
+    elif implicit == locus.roots[:1]:
+        count = count_roots(
+            locus.given, implicit[0], exactly_without(locus.ring, locus.piece.side, locus.roots[1:])
+        )
+        locus.exists = [each if each is None else shorten(locus.given, each) for each in count.at_least]
+        seen = (each is None or locus.given.find(each).found for each in locus.exists)
+        doubts = [] if not doubts and all(seen) else [UNPROVED]
+        locus.first_slope = count.first_slope
+        doubts += [UNCOUNTED] * (None in count.at_least) + [UNBOUNDED] * (not count.complete)
+    else:
+        locus.exists = [None] * prod(max(len(root.parts) - 1, 1) for root in implicit)
+        doubts += [UNCOUNTED] + [UNBOUNDED] * any(link.rule == "transcendental" for link in locus.piece.links)
+    return doubts
+
+
+def _in_parameters(locus: Locus) -> Formula:
+    ring, roots, parameters = locus.ring, locus.roots, locus.given
+    if not roots:
+        return shorten(parameters, locus.piece.side)
+    real = shorten(parameters, exactly_without(ring, True, roots))
+    at_root = parameters.where(locus.definitions)
+    feasible = simplify(at_root, locus.piece.side)
+    if not ring.support(variables_in(feasible)).isdisjoint(root.variable for root in roots):
+        free = without_roots(at_root, feasible, roots, hints=factors_in(real))
+        feasible = exactly_without(ring, feasible, roots) if free is None else free
+    return shorten(parameters, all_of([real, feasible]))
+
+
+def written_condition(
+    locus: Locus, exists: Formula | None, feasible: Formula, bounds: Sequence[Boolean]
+) -> Boolean:
+    if exists is not None:
+        return written(locus.given, exists, locus.prefer)
+    return joined(sp.And, [*bounds, written(locus.given, all_of([locus.definitions, feasible]))])

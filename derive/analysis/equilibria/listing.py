@@ -1,0 +1,186 @@
+"""Stage: every equilibrium, its name, and where it exists."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cmp_to_key
+from itertools import product
+from math import inf
+
+import numpy as np
+import sympy as sp
+
+from derive import records
+from derive.algebra.cutoffs import MANY_PARAMETERS
+from derive.algebra.polynomials.formulas import all_of
+from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.polynomial_ring import TooHardError
+from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.roots import Root, is_polynomial, roots_of
+from derive.algebra.shortening.compact import compact
+from derive.algebra.shortening.equivalents import simplify
+from derive.algebra.shortening.inequalities import verbatim, written
+from derive.algebra.shortening.radicals import in_roots, plainest, root_values
+from derive.algebra.solving import triangular
+from derive.algebra.solving.triangular import Piece
+from derive.analysis.domain import preferred
+from derive.analysis.equilibria import existence
+from derive.analysis.equilibria.families import describe_families, is_doubtful
+from derive.analysis.equilibria.locus import Face, Locus
+from derive.analysis.equilibria.zero_patterns import faces
+from derive.analysis.findings import Findings, Found, left_open
+from derive.model.declaration import Model
+from derive.model.frozen import FrozenDict
+from derive.records import Scales, System
+from derive.records.expressions import joined
+from derive.records.expressions import product as multiplied
+
+
+def find_equilibria(model: Model, reduced: System, scales: Scales, system: System) -> Findings:
+    families, points = list[Locus](), list[Locus]()
+    depth = inf if len(system.parameters) <= MANY_PARAMETERS else 1
+    for face in faces(system):
+        try:
+            for piece in _pieces(face, depth):
+                if piece.coincidences > depth:
+                    yield left_open(
+                        "Equilibria that need several equations among the parameters at once were not sought."
+                    )
+                else:
+                    (families if piece.unknowns else points).extend(_loci(face, piece))
+        except TooHardError as error:
+            absent = ", ".join(system.labels[state] for state in face.absent) or "no state"
+            yield left_open(f"The equilibria where {absent} vanishes were not all found: {error}.")
+    if any(map(is_doubtful, families)):
+        yield left_open(
+            "The equation of a family has only multiple roots, so its points may be isolated after all."
+        )
+    described, ends = describe_families(families, points)
+    found, named, groups = list[records.Equilibrium](), list[Locus](), defaultdict(list)
+    for locus in points:
+        if locus not in ends:
+            groups[_stem(locus)].append(locus)
+    for stem, loci in sorted(groups.items(), key=lambda group: len(_survivors(group[1][0]))):
+        loci.sort(key=cmp_to_key(_compare))
+        doubts = [existence.settle(locus) for locus in loci]
+        total, numbers = sum(len(locus.exists) for locus in loci), iter(range(1, 1000))
+        for locus, doubt in zip(loci, doubts, strict=True):
+            names = [stem if total == 1 else f"{stem}_{next(numbers)}" for _ in locus.exists]
+            locus.names = [model.names.get(name, name) for name in names]
+            if locus.names:
+                named.append(locus)
+                found += _records(locus, reduced, scales)
+                yield left_open(*(each.format(locus.label) for each in doubt))
+    yield Found(equilibria=tuple(found), families=described, loci=named)
+
+
+def _pieces(face: Face, depth: float) -> list[Piece]:
+    ring, system = face.ring, face.system
+    unknowns = [ring.index[s] for s in (*system.states, *system.eliminated) if s not in face.absent]
+    equations = [equation.num for equation in face.equations]
+    return triangular.solve(face.parameters, equations, unknowns, all_of([face.side, face.given]), depth)
+
+
+def _loci(face: Face, piece: Piece) -> Iterator[Locus]:
+    ring = face.ring
+    values = piece.values(ring) | {ring.index[state]: ring.zero for state in face.absent}
+    options = [
+        roots_of(ring, link.poly, link.variable)
+        if link.rule == "polynomial" and not piece.unknowns
+        else [Root("implicit", link.variable, link.poly)]
+        for link in piece.nonlinear(ring)
+    ]
+    for roots in product(*options):
+        locus = Locus(face, piece, values, list(roots), preferred(face.system, ring))
+        if not locus.region.find().empty:
+            if not locus.closed and locus.is_triangular:
+                locus.values = {i: _shorter(locus, value) for i, value in values.items()}
+            yield locus
+
+
+def _shorter(locus: Locus, value: Fraction) -> Fraction:
+    """Symmetric states should be seen to be equal, or the characteristic polynomial will not factor."""
+    plain = plainest(locus.region, value, locus.roots)
+    return plain if len(plain.num) == len(plain.den) == 1 else value
+
+
+def _survivors(locus: Locus) -> list[sp.Symbol]:
+    return [state for state in locus.system.labels if locus.coordinate(state) != 0]
+
+
+def _stem(locus: Locus) -> str:
+    labels, alive = locus.system.labels, _survivors(locus)
+    stem = "trivial" if not alive else "interior" if len(alive) == len(labels) else ""
+    return (
+        stem or "_".join([*(labels[state] for state in alive), "only"])
+    ) + "_special" * locus.piece.special
+
+
+def _compare(first: Locus, second: Locus) -> int:
+    """Which branch comes first in the order of states, at most of the sampled parameters."""
+    votes = 0
+    for state in first.system.states:
+        if first.closed or second.closed:
+            for way, own, other in ((1, first, second), (-1, second, first)):
+                votes += way * sum(_sides(own, other, state)) if other.closed else 0
+        elif len(first.region.cloud) and len(second.region.cloud):
+            low, high = (
+                np.median(each.region.cloud.evaluate(each.coordinate(state))) for each in (first, second)
+            )
+            votes = int(low > high) - int(low < high)
+        if votes:
+            break
+    return votes
+
+
+def _sides(own: Locus, other: Locus, state: sp.Symbol) -> Iterator[int]:
+    """At samples of one branch, the side of the other's closed form on which it lies."""
+    cloud, formula = own.region.cloud, other.state[state]
+    for column, value in zip(cloud.values.T[:9], cloud.evaluate(own.coordinate(state)), strict=False):
+        there = formula.xreplace(
+            {s: sp.Float(column[own.ring.index[s]]) for s in formula.free_symbols}
+        ).evalf()
+        if there.is_Number and there.is_finite and abs(value - float(there)) > 1e-9 * abs(value):
+            yield 1 if value > float(there) else -1
+
+
+def _records(locus: Locus, reduced: System, scales: Scales) -> Iterator[records.Equilibrium]:
+    ring, system, region = locus.ring, locus.system, locus.region
+    closed = root_values(region, locus.roots)
+    roots = tuple(_root_record(ring, root, closed) for root in locus.roots)
+    coordinates = {state: in_roots(region, locus.coordinate(state), locus.roots) for state in locus.state}
+    feasible = simplify(locus.given.where(locus.definitions), locus.piece.side)
+    positive = [ring.symbols[root.variable] for root in locus.roots if root.variable in ring.positive]
+    bounds = [sp.StrictGreaterThan(symbol, 0, evaluate=False) for symbol in positive]
+    for rank, (name, exists) in enumerate(zip(locus.names, locus.exists, strict=True), 1):
+        yield records.Equilibrium(
+            name=name,
+            state=FrozenDict({state: locus.state[state] for state in system.states}),
+            eliminated=FrozenDict({state: locus.state[state] for state in system.eliminated}),
+            coordinates=FrozenDict(coordinates),
+            steps=tuple(_step(ring, link) for link in locus.piece.links),
+            roots=roots,
+            rank=None if locus.closed else rank,
+            feasible=joined(sp.And, [*bounds, written(locus.given, feasible, locus.prefer)]),
+            exists_if=existence.written_condition(locus, exists, feasible, bounds),
+            special=locus.piece.special,
+            facts=joined(sp.And, [*bounds, verbatim(ring, region.facts)]),
+            counts=tuple(each if each is None else verbatim(ring, each) for each in locus.exists),
+            system=system,
+            reduced=reduced,
+            scales=scales,
+        )
+
+
+def _root_record(ring: Ring, root: Root, closed: dict[sp.Expr, sp.Expr]) -> records.Root:
+    symbol = ring.symbols[root.variable]
+    parts = tuple(compact(ring, part) for part in reversed(root.parts)) if is_polynomial(ring, root) else ()
+    powers = (multiplied(part, symbol**k) for k, part in enumerate(reversed(parts)))
+    equation = sp.Add(*powers) if parts else compact(ring, root.poly)
+    return records.Root(symbol, equation, parts, closed.get(symbol), root.side * (root.kind == "quadratic"))
+
+
+def _step(ring: Ring, link: triangular.Link) -> records.Step:
+    value = None if link.value is None else compact(ring, link.value)
+    return records.Step(link.rule, ring.symbols[link.variable], compact(ring, link.poly), value)

@@ -1,0 +1,153 @@
+"""The working form of an equilibrium: the set of parameters and roots where it exists."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import sympy as sp
+
+from derive.algebra.cutoffs import LINE
+from derive.algebra.polynomials.formulas import POSITIVE, ZERO, Factor, Formula, all_of
+from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.roots import Root
+from derive.algebra.proof.prover import Region
+from derive.algebra.shortening.compact import compact
+from derive.algebra.shortening.conditions import Condition, short_condition
+from derive.algebra.shortening.radicals import closed_form
+from derive.algebra.solving.triangular import Piece
+from derive.records import System
+from derive.records.expressions import put, size
+
+LARGEST_SUBSTITUTION = 20_000  # a bound on terms; past it values are put in but not multiplied out
+
+
+@dataclass(eq=False)
+class Face:
+    """The equilibrium equations where the `absent` states vanish and no other can."""
+
+    system: System
+    absent: tuple[sp.Symbol, ...]
+    parameters: Region
+    equations: list[Fraction]
+    side: Formula  # no poles, and each state in its domain
+    given: Formula  # what is assumed of unspecified functions
+
+    @property
+    def ring(self) -> Ring:
+        return self.parameters.ring
+
+    @cached_property
+    def zeros(self) -> dict[sp.Symbol, Fraction]:
+        return dict.fromkeys(self.absent, self.ring.zero)
+
+    @cached_property
+    def region(self) -> Region:
+        """All equilibria on the face, with the states as variables."""
+        equations = [self.ring.has(equation, ZERO) for equation in self.equations]
+        return self.parameters.where(all_of([self.side, self.given, *equations]))
+
+
+@dataclass(eq=False)
+class Locus:
+    """One solution branch, or all the branches of a root that has no closed form."""
+
+    face: Face
+    piece: Piece
+    values: dict[int, Fraction]  # every state that is not a root
+    roots: list[Root]
+    prefer: list[int]
+    names: list[str] = field(default_factory=list)
+    exists: list[Formula | None] = field(default_factory=list)  # for each name, in the parameters
+    first_slope: int | None = None  # see `counting.Count`
+
+    @property
+    def ring(self) -> Ring:
+        return self.face.ring
+
+    @property
+    def system(self) -> System:
+        return self.face.system
+
+    @property
+    def closed(self) -> bool:
+        return all(root.closed for root in self.roots)
+
+    @cached_property
+    def given(self) -> Region:
+        """The parameters' domain, with what is assumed of unspecified functions here."""
+        return self.face.parameters.where(self.ring.substitute_in(self.face.given, self.values))
+
+    @cached_property
+    def definitions(self) -> Formula:
+        return all_of(root.definition(self.ring) for root in self.roots)
+
+    @cached_property
+    def region(self) -> Region:
+        return self.given.where(all_of([self.definitions, self.piece.side]))
+
+    def reduce(self, value: Fraction) -> Fraction:
+        """A function of the states, in the parameters and the roots."""
+        value = self.ring.substitute(value, self.values)
+        for root in reversed(self.roots):
+            if root.kind == "power":
+                value = value.modulo(root.poly, root.variable)
+        return value
+
+    def coordinate(self, state: sp.Symbol) -> Fraction:
+        return self.reduce(self.ring(state))
+
+    def is_bulky(self, value: Fraction) -> bool:
+        """Whether putting in the coordinates would swell it past use."""
+        bulk = len(value)
+        for index, above, below in zip(
+            range(self.ring.capacity), value.num.degrees(), value.den.degrees(), strict=True
+        ):
+            if index in self.values:
+                bulk *= max(len(self.values[index].num), len(self.values[index].den)) ** int(
+                    max(above, below)
+                )
+        return bulk > LARGEST_SUBSTITUTION
+
+    def closed_form(self, value: Fraction) -> sp.Expr:
+        """A function of the states as a short expression in the parameters and any implicit roots."""
+        if not self.is_bulky(value):
+            whole = closed_form(self.region, self.reduce(value), self.roots)
+            if size(whole) < LINE or value.variables.isdisjoint(self.values):
+                return whole
+            return min(whole, put(compact(self.ring, value), self.state), key=size)
+        return put(compact(self.ring, value), self.state)
+
+    @cached_property
+    def state(self) -> dict[sp.Symbol, sp.Expr]:
+        states = (*self.system.states, *self.system.eliminated)
+        return {state: closed_form(self.region, self.coordinate(state), self.roots) for state in states}
+
+    def condition(
+        self,
+        formula: Formula,
+        region: Region | None = None,
+        hints: Iterable[Factor] = (),
+        keep_radicals: bool = True,
+    ) -> Condition:
+        """The short form of a condition on the roots and parameters, given that the equilibrium exists."""
+        return short_condition(region or self.region, formula, self.roots, self.prefer, hints, keep_radicals)
+
+    def generic_slope(self, rank: int) -> Formula:
+        """Off the folds, successive roots cross zero in opposite directions. Ranks count from 0 here."""
+        if not self.first_slope or len(self.roots) > 1:
+            return True
+        [root] = self.roots
+        return self.ring.has(root.poly.derivative(root.variable) * self.first_slope * (-1) ** rank, POSITIVE)
+
+    @property
+    def label(self) -> str:
+        """How a sentence refers to it, in the singular."""
+        *first, last = self.names
+        return f"a branch among {', '.join(first)} and {last}" if first else last
+
+    @property
+    def is_triangular(self) -> bool:
+        return all(link.rule != "joint" for link in self.piece.links)

@@ -1,0 +1,138 @@
+"""Global stability from a Lyapunov function of Volterra's type, with LaSalle's principle."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.polynomials.formulas import NONNEGATIVE, POSITIVE, ZERO, all_of
+from derive.algebra.polynomials.fractions import Fraction, by_monomials
+from derive.algebra.proof.prover import Region
+from derive.algebra.shortening.compact import compact
+from derive.analysis.domain import parameter_region
+from derive.model.frozen import FrozenDict
+from derive.records import Equilibrium, GlobalStability
+from derive.records.expressions import product
+
+
+def by_lyapunov(equilibrium: Equilibrium, conditions: Sequence[Boolean]) -> list[GlobalStability]:
+    """V is the sum of c (x - x* - x* log(x/x*)), or of c x for an absent state.
+
+    Returns a proof under the first condition if there is one, and otherwise under any of the others.
+    """
+    system = equilibrium.system
+    present = [state for state in system.states if equilibrium.coordinates[state] != 0]
+    starred = {state: sp.Symbol(f"{state.name}^*") for state in present}
+    domain = parameter_region(system, present, [*conditions, *equilibrium.coordinates.values()], len(present))
+    ring = domain.ring
+    at = {
+        root.symbol: ring.generator(ring.variable(starred[root.symbol], True)) for root in equilibrium.roots
+    }
+    target = {ring.index[state]: ring(equilibrium.coordinates[state], at) for state in system.states}
+    rates = dict(zip(target, map(ring, system.rates), strict=True))
+    inside = all_of(ring.has(ring.generator(index), NONNEGATIVE) for index in target)
+    region = domain.where(all_of([ring.formula(equilibrium.facts, at), inside]))
+    if not region.implies(all_of(ring.defined(rate) for rate in system.rates)):
+        return []
+    terms = [rates[i] * (1 - target[i] / ring.generator(i)) for i in target]
+    proofs: dict[Boolean, GlobalStability] = {}
+    for weights in (
+        each for each in (_cancelling(region, terms, list(target)), _balancing(region, rates, target)) if each
+    ):
+        derivative = sum((weight * term for weight, term in zip(weights, terms, strict=True)), ring.zero)
+        for condition in conditions:
+            if condition in proofs or conditions[0] in proofs:
+                continue
+            here = region.where(ring.formula(condition, at))
+            if _is_proof(here, weights, derivative, rates, target):
+                function = sp.Add(
+                    *(
+                        product(compact(ring, c), _well(s, starred))
+                        for c, s in zip(weights, system.states, strict=True)
+                    )
+                )
+                shown = compact(ring, derivative)
+                proofs[condition] = GlobalStability(
+                    equilibrium.name, "lyapunov", condition, function, shown, None, FrozenDict(starred)
+                )
+    return [proofs[conditions[0]]] if conditions[0] in proofs else list(proofs.values())
+
+
+def _well(state: sp.Symbol, starred: dict[sp.Symbol, sp.Symbol]) -> sp.Expr:
+    return (
+        state - starred[state] - starred[state] * sp.log(state / starred[state])
+        if state in starred
+        else state
+    )
+
+
+def _is_proof(
+    region: Region,
+    weights: list[Fraction],
+    derivative: Fraction,
+    rates: dict[int, Fraction],
+    target: dict[int, Fraction],
+) -> bool:
+    ring = region.ring
+    rises = ring.has(derivative, POSITIVE)
+    if region.seems_possible(rises) or not all(region.sign(weight) == 1 for weight in weights):
+        return False
+    if not region.excludes(rises):
+        return False
+    # On an orbit that keeps V constant, a state that is pinned to its coordinate has rate zero.
+    level, loose = region.where(ring.has(derivative, ZERO)), list(target)
+    while pinned := [i for i in loose if level.implies(ring.has(ring.generator(i) - target[i], ZERO))]:
+        facts = [ring.has(value, ZERO) for i in pinned for value in (ring.generator(i) - target[i], rates[i])]
+        level, loose = level.where(all_of(facts)), [i for i in loose if i not in pinned]
+    return not loose
+
+
+def _cancelling(region: Region, terms: list[Fraction], states: list[int]) -> list[Fraction] | None:
+    """Weights that cancel the terms of highest degree in which one state's loss is another's gain."""
+    ring, common = region.ring, region.ring.one
+    for term in terms:
+        common *= Fraction((term * common).den)
+    split = [by_monomials((term * common).num, states) for term in terms]
+    monomials = sorted({monomial for each in split for monomial in each}, key=lambda m: (-sum(m), m))
+
+    def links() -> Iterator[tuple[int, int, Fraction]]:
+        for monomial in monomials:
+            holders = [(i, Fraction(each[monomial])) for i, each in enumerate(split) if monomial in each]
+            if len(holders) == 2 and ring.evident_sign(ratio := -holders[0][1] / holders[1][1]) == 1:
+                yield holders[0][0], holders[1][0], ratio
+
+    return _spread(region, list(links()), states)
+
+
+def _balancing(
+    region: Region, rates: dict[int, Fraction], target: dict[int, Fraction]
+) -> list[Fraction] | None:
+    """Weights that make each pair's effects on one another, per head, equal in size."""
+    ring, states, links = region.ring, list(target), []
+    try:
+        effects = [
+            [ring.substitute(ring.derivative(rates[i] / ring.generator(i), j), target) for j in states]
+            for i in states
+        ]
+    except ZeroDivisionError:
+        return None
+    for i, row in enumerate(effects):
+        for j in range(i + 1, len(states)):
+            if row[j] != 0 and effects[j][i] != 0 and (sign := region.sign(row[j] / effects[j][i])):
+                links.append((i, j, row[j] / effects[j][i] * sign))
+    return _spread(region, links, states)
+
+
+def _spread(
+    region: Region, links: list[tuple[int, int, Fraction]], states: list[int]
+) -> list[Fraction] | None:
+    """Weights from ratios c_j/c_i, earlier links first; None unless they join all the states."""
+    weights, groups = [region.ring.one] * len(states), list(range(len(states)))
+    for i, j, ratio in links:
+        if groups[i] != groups[j] and region.ring.support(ratio).isdisjoint(states):
+            scale, merged = weights[i] * ratio / weights[j], groups[j]
+            weights = [w * scale if g == merged else w for w, g in zip(weights, groups, strict=True)]
+            groups = [groups[i] if g == merged else g for g in groups]
+    return weights if len(set(groups)) == 1 else None

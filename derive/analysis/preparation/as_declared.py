@@ -1,0 +1,58 @@
+"""The equations that the stages work on, and how they relate to the declared ones."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable
+from itertools import chain, count
+
+from sympy import Ne
+from sympy.core.function import AppliedUndef
+
+from derive.algebra.polynomials.ring import RELATIONS
+from derive.model.declaration import Model
+from derive.model.domains import parameter_domain, state_domain
+from derive.model.frozen import FrozenDict
+from derive.records import System
+
+
+def system_of(model: Model) -> System:
+    """The model as written, with the signs that its symbols and functions carry spelt out."""
+    domains = {x: state_domain(x) for x in model.states} | {p: parameter_domain(p) for p in model.parameters}
+    calls = sorted({call for rate in model.equations.values() for call in rate.atoms(AppliedUndef)}, key=str)
+    comparisons = {signs: comparison for comparison, signs in RELATIONS.items()}
+    stated = [
+        comparisons[parameter_domain(call).value](call, 0, evaluate=False)
+        for call in calls
+        if call.is_nonnegative or call.is_nonpositive
+    ]
+    stated += [Ne(p, 0, evaluate=False) for p in model.parameters if p.is_nonzero and 0 in domains[p].value]
+    return System(
+        discrete=model.discrete,
+        states=model.states,
+        parameters=model.parameters,
+        rates=tuple(model.equations.values()),
+        domains=FrozenDict(domains),
+        assumptions=(*model.assume, *stated),
+        eliminated=FrozenDict(),
+        labels=FrozenDict({state: state.name for state in model.states}),
+        preferred=tuple(model.solve_for),
+    )
+
+
+def fresh_names(system: System, wishes: Iterable[list[str]], also_taken: Iterable[str] = ()) -> list[str]:
+    """From each list the first name that is free, or else the last with a number."""
+    calls = (call for rate in system.rates for call in rate.atoms(AppliedUndef))
+    taken = {_spelling(each.name) for each in (*system.domains, *calls)} | set(map(_spelling, also_taken))
+    found = []
+    for names in wishes:
+        options = chain(names, map(f"{names[-1]}{{}}".format, count(1)))
+        found.append(next(name for name in options if _spelling(name) not in taken))
+        taken.add(_spelling(found[-1]))
+    return found
+
+
+def _spelling(name: str) -> str:
+    """The same for names that are typeset alike, such as κ and kappa, or x1 and x_1."""
+    letters = unicodedata.normalize("NFKC", name).replace("_", "")
+    return "".join(unicodedata.name(c, c).split()[-1].lower() if "α" <= c <= "ω" else c for c in letters)

@@ -1,0 +1,207 @@
+"""Stage: the linearisation at each equilibrium, and the short condition for its stability."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Mapping, Sequence
+from typing import Literal
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive import records
+from derive.algebra.cutoffs import CLAUSE, PARAGRAPH
+from derive.algebra.polynomials.formulas import (
+    NEGATIVE,
+    POSITIVE,
+    ZERO,
+    Formula,
+    all_of,
+    any_of,
+    factors_in,
+    negation,
+    propagated,
+    variables_in,
+)
+from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.shortening.compact import compact
+from derive.algebra.shortening.conditions import Condition, short_condition
+from derive.algebra.shortening.radicals import in_roots
+from derive.analysis.equilibria.locus import Locus
+from derive.analysis.findings import Amended, Finding, Findings, Found, left_open
+from derive.analysis.stability import routh_hurwitz
+from derive.analysis.stability.jacobian import short_jacobian
+from derive.analysis.stability.linearisation import Linearisation, SpectralFactor, linearise
+from derive.analysis.stability.routh_hurwitz import Criterion
+from derive.records import Equilibrium, System
+from derive.records.expressions import joined, product, raised, size
+
+Reason = Literal["expression", "value", "existence", "prover"]
+
+
+def find_stability(system: System, loci: Sequence[Locus], equilibria: Sequence[Equilibrium]) -> Findings:
+    jacobian, linearisations = system.jacobian, {}
+    yield Found(jacobian=short_jacobian(system))
+    for locus in loci:
+        try:
+            linearisations[locus] = linearisation = linearise(locus, jacobian)
+        except ZeroDivisionError:
+            for name in locus.names:
+                yield Amended(name, stable_if=sp.false, attracts_if=sp.false)
+                yield left_open(
+                    f"The rates have no derivative at {name}, so it is not linearly stable; "
+                    "whether it attracts nearby orbits was not decided."
+                )
+        else:
+            yield from _assess(linearisation, {each.name: each.exists_if for each in equilibria})
+    yield Found(linearisations=linearisations)
+
+
+def _assess(linearisation: Linearisation, exists_if: Mapping[str, Boolean]) -> Findings:
+    locus, matrix = linearisation.locus, linearisation.matrix
+    ring, tests = locus.ring, _tests(linearisation)
+    exact = all_of(formula for results in tests for _, formula in results)
+    exact = yield from _where_differentiable(linearisation, exact)
+    stable = locus.condition(exact, hints=(f for each in locus.exists if each for f in factors_in(each)))
+    linearisation.stable = stable.formula
+    blocks = [
+        _block(locus, factor, [t for t, _ in found])
+        for factor, found in zip(linearisation.factors, tests, strict=True)
+    ]
+    fields = {
+        "jacobian": sp.ImmutableMatrix([[locus.closed_form(entry) for entry in row] for row in matrix]),
+        "reduced_jacobian": sp.ImmutableMatrix(
+            [[compact(ring, entry, locus.region.cloud) for entry in row] for row in matrix]
+        ),
+        "trace": locus.closed_form(linearisation.trace),
+        "determinant": locus.closed_form(linearisation.determinant),
+        "blocks": tuple(blocks),
+        "stable_if": stable.written,
+    }
+    for name, exists in zip(locus.names, locus.exists, strict=True):
+        yield Amended(name, attracts_if=_attracts(locus, exists, exists_if[name], stable), **fields)
+    for factor in factors_in(stable.formula):
+        if not all(locus.region.find(ring.has(factor.poly, signs)).settled for signs in (POSITIVE, NEGATIVE)):
+            yield left_open(
+                f"The stability condition of {locus.label} is correct, but it was not decided "
+                "whether each of its parts can both hold and fail."
+            )
+
+
+def _tests(linearisation: Linearisation) -> list[list[tuple[records.Test, Formula]]]:
+    """The tests of each factor. Once one has failed, Hurwitz determinants and long tests are left out."""
+    locus, discrete = linearisation.locus, linearisation.locus.system.discrete
+    signs = [
+        list(routh_hurwitz.sign_criteria(factor.coefficients, discrete)) for factor in linearisation.factors
+    ]
+    listed = [(i, j, each) for i, row in enumerate(signs) for j, each in enumerate(row)]
+    done, failed = {}, False
+    for i, j, criterion in sorted(listed, key=lambda entry: len(entry[2].value)):
+        if not (failed and len(locus.system.states) > 2 and _is_long(locus, criterion.value)):
+            done[i, j] = _test(locus, criterion)
+            failed = failed or done[i, j][1] is False
+    found = [[done[i, j] for j in range(len(row)) if (i, j) in done] for i, row in enumerate(signs)]
+    for factor, results in zip(linearisation.factors, found, strict=True) if not failed else ():
+        results += [
+            _test(locus, each) for each in routh_hurwitz.hurwitz_criteria(factor.coefficients, discrete)
+        ]
+    return found
+
+
+def _is_long(locus: Locus, quantity: Fraction) -> bool:
+    return locus.is_bulky(quantity) or len(locus.reduce(quantity)) > CLAUSE
+
+
+def _test(locus: Locus, criterion: Criterion) -> tuple[records.Test, Formula]:
+    ring, quantity, required = locus.ring, criterion.value, criterion.required
+    sign, reason = _sign(locus, quantity)
+    if sign is not None:
+        condition = Condition(sign == required, sp.S(sign == required))
+    else:
+        condition = locus.condition(ring.has(locus.reduce(quantity) * required, POSITIVE))
+    expression = value = None
+    if len(quantity) <= PARAGRAPH:
+        expression, value = compact(ring, quantity, locus.region.cloud), locus.closed_form(quantity)
+        if reason not in ("expression", None) and locus.roots:
+            shown = in_roots(locus.region, locus.reduce(quantity), locus.roots, signed=True)
+            if ring.evident_sign(ring(shown)) == sign:
+                expression, reason = shown, "expression"
+            elif size(shown) < size(expression):
+                expression = shown
+        elif locus.roots:
+            expression = min(
+                expression, in_roots(locus.region, locus.reduce(quantity), locus.roots), key=size
+            )
+    if reason in ("value", "existence") and (
+        value is None or ring.support(locus.reduce(quantity)) & {r.variable for r in locus.roots}
+    ):
+        reason = "prover"
+    test = records.Test(
+        criterion.kind, criterion.index, expression, value, required, sign, reason, condition.written
+    )
+    return test, condition.formula
+
+
+def _sign(locus: Locus, quantity: Fraction) -> tuple[int | None, Reason | None]:
+    """The cheapest proof first: the terms as they stand, then in a chart, then with the values put in."""
+    ring = locus.ring
+    if (sign := ring.evident_sign(quantity)) is not None:
+        return sign, "expression"
+    if locus.is_bulky(quantity) or len(quantity) > PARAGRAPH:
+        for sign in (1, -1):
+            if locus.face.region.evidently_implies(ring.has(quantity * sign, POSITIVE)):
+                return sign, "prover"
+    reduced = locus.reduce(quantity)
+    if (sign := ring.evident_sign(reduced)) is not None:
+        return sign, "value"
+    for sign in (1, -1):
+        claim = ring.has(reduced * sign, POSITIVE)
+        exists = locus.exists[0] if locus.closed else None
+        if exists is not None and propagated(all_of([exists, negation(claim)])) is False:
+            return sign, "existence"
+        if not locus.region.seems_possible(negation(claim)):
+            if locus.face.region.evidently_implies(ring.has(quantity * sign, POSITIVE)):
+                return sign, "prover"
+    sign = locus.region.sign(reduced)
+    return sign, None if sign is None else "prover"
+
+
+def _where_differentiable(linearisation: Linearisation, stable: Formula) -> Generator[Finding, None, Formula]:
+    """Resolve each 0**(n - 1): it is 0 for n > 1 and 1 for n = 1, and there is no derivative for n < 1."""
+    locus, ring = linearisation.locus, linearisation.locus.ring
+    used = frozenset().union(*(entry.variables for row in linearisation.matrix for entry in row))
+    for index in ring.zero_powers(used):
+        exponent = ring.kernels[index].arguments[1]
+        stable = any_of(
+            all_of([ring.has(exponent, signs), ring.substitute_in(stable, {index: value})])
+            for signs, value in ((POSITIVE, ring.zero), (ZERO, ring.one))
+        )
+        if not locus.region.excludes(ring.has(exponent, NEGATIVE)):
+            yield left_open(
+                f"Where {ring.expression(exponent)} is negative the rates have no derivative at "
+                f"{locus.label}, so it is not linearly stable; "
+                "whether it attracts nearby orbits was not decided."
+            )
+    return stable
+
+
+def _attracts(locus: Locus, exists: Formula | None, exists_if: Boolean, stable: Condition) -> Boolean:
+    roots = {root.variable for root in locus.roots}
+    if exists is None or not roots.isdisjoint(locus.ring.support(variables_in(stable.formula))):
+        return joined(sp.And, [exists_if, stable.written])
+    return short_condition(locus.given, all_of([exists, stable.formula]), prefer=locus.prefer).written
+
+
+def _block(locus: Locus, factor: SpectralFactor, tests: list[records.Test]) -> records.Block:
+    parts = factor.coefficients
+    eigenvalues: tuple[sp.Expr, ...] = ()
+    if factor.degree == 1:
+        eigenvalues = (locus.closed_form(-parts[1]),)
+    elif factor.degree == 2 and (middle := locus.reduce(parts[1]) / -2).number is not None:
+        square = middle * middle - locus.reduce(parts[2])
+        if sign := locus.region.sign(square):
+            spread = product(raised(locus.closed_form(square * sign), sp.S.Half), 1 if sign > 0 else sp.I)
+            eigenvalues = tuple(locus.ring.expression(middle) + product(way, spread) for way in (1, -1))
+    states = tuple(locus.system.states[i] for i in factor.indices)
+    return records.Block(
+        states, tuple(compact(locus.ring, part) for part in parts), tuple(tests), eigenvalues
+    )

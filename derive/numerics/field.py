@@ -1,0 +1,97 @@
+"""A model at given parameter values, in floating point: its rates and its equilibria."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+from sympy.printing.numpy import NumPyPrinter
+
+from derive.numerics.parameter_values import holds, number_at
+from derive.records import Analysis, Equilibrium, Root, System, Values
+
+Floats: TypeAlias = NDArray[np.float64]
+SCAN = np.sinh(np.linspace(-40, 40, 4000)) * 1e-9  # where to look for the roots of a transcendental equation
+
+
+def compiled(symbols: Sequence[sp.Symbol], expressions: Any) -> Callable[..., Any]:
+    """For numbers or arrays. Naming numpy as a module would import all of its subpackages."""
+    namespace, printer = [{"numpy": np}], NumPyPrinter()
+    return sp.lambdify(symbols, expressions, namespace, printer, dummify=True, docstring_limit=0)  # type: ignore[no-any-return]
+
+
+def error_floors(system: System) -> Floats:
+    """Factors for absolute tolerances. A state that cannot cross zero may come very near it and return."""
+    pairs = zip(system.states, system.rates, strict=True)
+    return np.array([1e-200 if rate.xreplace({state: 0}) == 0 else 1 for state, rate in pairs])
+
+
+class Field:
+    def __init__(self, analysis: Analysis, values: Values) -> None:
+        self.system, self.values = analysis.system, values
+        self.exact = [rate.xreplace(values) for rate in self.system.rates]
+        self.rates = compiled(self.system.states, self.exact)
+        self.floors = error_floors(self.system)
+        found = {each.name: _position(each, values) for each in analysis.equilibria}
+        self.equilibria = {name: point for name, point in found.items() if point is not None}
+        self._jacobian = compiled(
+            self.system.states, sp.Matrix(self.exact).jacobian(self.system.states).tolist()
+        )
+
+    def eigenvalues(self, name: str) -> Any:
+        with np.errstate(all="ignore"):
+            matrix = np.array(self._jacobian(*self.equilibria[name]), float)
+        return np.linalg.eigvals(matrix) if np.isfinite(matrix).all() else np.full(len(matrix), np.nan)
+
+    def is_inside(self, point: Sequence[Any] | Floats) -> Any:
+        """Whether a point, or each of an array of them, is off the boundary and in the states' domains."""
+        inside = np.isfinite(point).all(axis=0)
+        for state, value in zip(self.system.states, point, strict=True):
+            signs = self.system.domains[state].value
+            inside = inside & ((value > 0) | (-1 in signs)) & ((value < 0) | (1 in signs))
+        return inside
+
+
+def ranked_roots(
+    equilibrium: Equilibrium, values: Mapping[sp.Symbol, sp.Expr]
+) -> list[dict[sp.Symbol, sp.Expr]]:
+    """The values with each feasible solution for the roots added, in the order of the branches."""
+    points = [dict(values)]
+    for root in equilibrium.roots:
+        points = [point | {root.symbol: value} for point in points for value in _roots(root, point)]
+    return [point for point in points if holds(equilibrium.feasible, point)]
+
+
+def _position(equilibrium: Equilibrium, values: Values) -> Floats | None:
+    if holds(equilibrium.exists_if, values) is False:
+        return None
+    points = (
+        [dict(values)]
+        if equilibrium.rank is None
+        else ranked_roots(equilibrium, values)[equilibrium.rank - 1 :]
+    )
+    position = [number_at(value, point) for point in points[:1] for value in equilibrium.state.values()]
+    return (
+        np.array(position, float) if position and all(x.is_Number and x.is_real for x in position) else None
+    )
+
+
+def _roots(root: Root, point: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Expr]:
+    """The real values of one root, in increasing order."""
+    if root.value is not None:
+        return [number_at(root.value, point)]
+    if root.equation.free_symbols - point.keys() != {root.symbol}:
+        return []
+    if root.coefficients:
+        found = np.roots([float(number_at(each, point)) for each in root.coefficients])
+        return [sp.Float(x) for x in np.sort(found[np.isreal(found)].real)]
+    from scipy.optimize import brentq
+
+    equation = compiled([root.symbol], root.equation.xreplace(point))
+    with np.errstate(all="ignore"):
+        signs = np.sign(equation(SCAN))
+        changes = np.flatnonzero(signs[:-1] * signs[1:] < 0)
+        return [sp.Float(brentq(equation, SCAN[k], SCAN[k + 1], xtol=1e-300)) for k in changes]

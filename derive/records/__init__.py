@@ -1,0 +1,12 @@
+"""What an analysis finds, one module a topic. Every renderer reads these same frozen records.
+
+Everything is in the scaled variables, except what is called `original`. In an expression that belongs to an
+equilibrium, a state's symbol stands for its coordinate. `expressions` substitutes and keeps the layout.
+"""
+
+from derive.records.analysis import Analysis
+from derive.records.bifurcations import Bifurcation, BifurcationKind, Criticality, Edge, Limit, Regime
+from derive.records.equilibria import Equilibrium, Family, Original, Root, Step, Trend, Verdict
+from derive.records.orbits import Centre, Cycle, FirstIntegral, GlobalStability, Nullcline
+from derive.records.stability import Block, Invasion, Test
+from derive.records.system import Scales, System, Total, Values

@@ -1,0 +1,65 @@
+"""The whole result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from sympy import Expr, ImmutableMatrix, Symbol
+
+from derive.model.declaration import Model
+from derive.model.frozen import FrozenDict
+from derive.records.bifurcations import Bifurcation, Regime
+from derive.records.equilibria import Equilibrium, Family, Trend
+from derive.records.orbits import Cycle, FirstIntegral, GlobalStability, Nullcline
+from derive.records.stability import Invasion
+from derive.records.system import Scales, System, Total
+
+
+@dataclass(frozen=True)
+class Analysis:
+    model: Model
+    declared: System  # as written
+    totals: tuple[Total, ...]
+    reduced: System  # after the totals: its parameters are the "original" ones
+    scales: Scales
+    system: System  # after scaling
+    jacobian: ImmutableMatrix | None = None  # at any state
+    equilibria: tuple[Equilibrium, ...] = ()
+    families: tuple[Family, ...] = ()
+    bifurcations: tuple[Bifurcation, ...] = ()
+    regimes: tuple[Regime, ...] = ()
+    # symbol -> (equilibrium, state)
+    root_symbols: FrozenDict[Symbol, tuple[str, Symbol]] = field(default_factory=FrozenDict)
+    invasions: tuple[Invasion, ...] = ()
+    trends: tuple[Trend, ...] = ()
+    nullclines: tuple[Nullcline, ...] = ()
+    first_integral: FirstIntegral | None = None
+    global_stability: tuple[GlobalStability, ...] = ()
+    cycles: tuple[Cycle, ...] = ()
+    warnings: tuple[str, ...] = ()
+    open_questions: tuple[str, ...] = ()
+    finished: tuple[str, ...] = ()  # the stages that ran to their end
+
+    @property
+    def name(self) -> str:
+        return self.model.name
+
+    @property
+    def states(self) -> tuple[Symbol, ...]:
+        return self.system.states
+
+    @property
+    def parameters(self) -> tuple[Symbol, ...]:
+        return self.system.parameters
+
+    @property
+    def thresholds(self) -> dict[str, Expr]:
+        """The value of each threshold and edge, by name."""
+        return {name: value for each in self.bifurcations for name, value in each.thresholds.items()}
+
+    def __getitem__(self, name: str) -> Equilibrium:
+        for equilibrium in self.equilibria:
+            if equilibrium.name == name:
+                return equilibrium
+        known = ", ".join(equilibrium.name for equilibrium in self.equilibria) or "none"
+        raise KeyError(f"{self.name} has no equilibrium named {name!r}; its equilibria are: {known}")

@@ -1,0 +1,72 @@
+"""Bifurcations, their thresholds, and the regimes between them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from derive.model.frozen import FrozenDict
+from derive.records.system import Values
+
+BifurcationKind = Literal["fold", "transcritical", "pitchfork", "hopf", "flip", "neimark_sacker"]
+Criticality = Literal["supercritical", "subcritical", "both", "degenerate", "undecided"]
+
+
+@dataclass(frozen=True)
+class Edge:
+    """The threshold before this one lies in its parameter's domain just where `condition` holds."""
+
+    name: str
+    parameter: Symbol
+    value: Expr
+    condition: Boolean  # `parameter` compared with `value`
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The threshold `name` tends to `value` as `parameter` tends to `towards`, where `condition` holds."""
+
+    name: str
+    parameter: Symbol
+    towards: Expr
+    value: Expr
+    condition: Boolean
+    slope: int | None  # the sign of the threshold's derivative in that parameter, if it is fixed
+
+
+@dataclass(frozen=True)
+class Bifurcation:
+    kind: BifurcationKind
+    equilibrium: str
+    partners: tuple[str, ...]  # the equilibria that meet it there
+    equation: Boolean
+    side: Boolean  # what must hold besides the equation
+    condition: Boolean  # both together
+    name: str | None = None  # of the threshold, as in "b_hopf"
+    parameter: Symbol | None = None
+    value: Expr | None = None
+    frequency: Expr | None = None  # for Hopf: the eigenvalues are ±i frequency
+    criticality: Criticality | None = None
+    examples: FrozenDict[str, Values] = field(default_factory=FrozenDict)  # for "both": a point of each
+    edges: tuple[Edge, ...] = ()
+    limits: tuple[Limit, ...] = ()
+    original: Boolean | None = None
+
+    @property
+    def thresholds(self) -> dict[str, Expr]:
+        """Its own, if it has a closed form, and then its edges."""
+        return ({self.name: self.value} if self.name else {}) | {edge.name: edge.value for edge in self.edges}
+
+
+@dataclass(frozen=True)
+class Regime:
+    """A root with no closed form appears in `condition` as a symbol of `Analysis.root_symbols`."""
+
+    condition: Boolean
+    existing: tuple[str, ...]
+    stable: tuple[str, ...]
+    example: Values
+    original: Boolean | None = None

@@ -1,0 +1,131 @@
+"""Equilibria: how they were solved for, where they exist, and how they move."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import sympy as sp
+from sympy import Expr, ImmutableMatrix, Symbol
+from sympy.logic.boolalg import Boolean
+
+from derive.model.frozen import FrozenDict
+from derive.records.stability import Block
+from derive.records.system import Scales, System, Values
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of solving: `equation` = 0 gives `unknown` = `value`, or is left to define it.
+
+    An "inverted" step solves for an exponential or power, and a later step for what is inside it.
+    """
+
+    rule: Literal["linear", "inverted", "polynomial", "transcendental", "joint"]
+    unknown: Expr
+    equation: Expr
+    value: Expr | None
+
+
+@dataclass(frozen=True)
+class Root:
+    """A coordinate that is a root of `equation` = 0, which may hold earlier roots."""
+
+    symbol: Symbol
+    equation: Expr
+    coefficients: tuple[Expr, ...]  # highest power first; empty unless the equation is a polynomial
+    value: Expr | None  # the closed form, if there is one
+    side: int  # for a quadratic, the sign of the equation's slope at this root; otherwise 0
+
+
+@dataclass(frozen=True)
+class Original:
+    """An equilibrium in the declared states and parameters."""
+
+    state: Values
+    exists_if: Boolean
+    stable_if: Boolean | None
+    attracts_if: Boolean | None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    status: Literal["proved", "refuted", "undecided"]
+    counterexample: Values | None = None
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """The fields from `jacobian` on are None or empty only if an open question says why."""
+
+    name: str
+    state: Values  # closed forms; a root that has none stays as its symbol
+    eliminated: Values  # likewise, for the states that a conserved total fixes
+    coordinates: Values  # of both kinds of state, with every root left as its symbol
+    steps: tuple[Step, ...]
+    roots: tuple[Root, ...]
+    rank: int | None  # for a root with no closed form: the rank-th smallest that is `feasible`, from 1
+    feasible: Boolean  # what the parameters and the roots must satisfy, besides the roots' equations
+    exists_if: Boolean
+    special: bool  # exists only where the parameters satisfy an equation
+    facts: Boolean = field(repr=False)  # all that holds here, but for the rank
+    counts: tuple[Boolean | None, ...] = field(repr=False)  # where each rank exists, if that is known
+    system: System = field(repr=False)
+    reduced: System = field(repr=False)
+    scales: Scales = field(repr=False)
+    jacobian: ImmutableMatrix | None = None
+    reduced_jacobian: ImmutableMatrix | None = None  # in the coordinates
+    trace: Expr | None = None
+    determinant: Expr | None = None
+    blocks: tuple[Block, ...] = ()
+    stable_if: Boolean | None = None
+    attracts_if: Boolean | None = None  # exists and is stable, shortened as one condition
+    always_stable_if: Boolean | None = None  # enough for stability whatever the other parameters are
+    # For planar flows, where its linearisation is a "saddle", a "centre", or a "stable" or "unstable"
+    # "node" or "focus", given `exists_if`. Only the kinds that occur are listed.
+    kinds: FrozenDict[str, Boolean] = field(default_factory=FrozenDict)
+    is_true_centre: bool = False  # where its linearisation is a centre, nearby orbits are proved closed
+    # (x, sign): it is stable just where the nullcline of x, as a graph over x, has a slope of this sign.
+    slope_rule: tuple[Symbol, int] | None = None
+    original: Original | None = None
+
+    @property
+    def kind(self) -> str | None:
+        """The type, if it is the same wherever the equilibrium exists."""
+        return next((kind for kind, condition in self.kinds.items() if condition is sp.true), None)
+
+    @property
+    def is_interior(self) -> bool:
+        return 0 not in self.coordinates.values()
+
+    @property
+    def is_unstable(self) -> bool:
+        """A strictly wrong sign puts an eigenvalue strictly on the wrong side, wherever it exists."""
+        return any(test.sign == -test.required for block in self.blocks for test in block.tests)
+
+
+@dataclass(frozen=True)
+class Family:
+    """Equilibria that are not isolated: the `free` states vary, subject to `equations` = 0."""
+
+    state: Values
+    free: tuple[Symbol, ...]
+    equations: tuple[Expr, ...]
+    condition: Boolean
+    special: bool  # exists only where the parameters satisfy an equation
+    ends: tuple[Values, ...] = ()  # its limits where a further state vanishes, which are equilibria too
+
+
+@dataclass(frozen=True)
+class Trend:
+    """How a declared state's equilibrium value answers a rise in an original parameter.
+
+    A "peak" rises and then falls, and a "trough" the reverse, turning at `turning_point`.
+    """
+
+    equilibrium: str
+    state: Symbol
+    parameter: Symbol
+    direction: Literal["rises", "falls", "constant", "peak", "trough", "depends"]
+    rises_if: Boolean  # in the original parameters, given that the equilibrium exists
+    turning_point: Expr | None = None

@@ -1,0 +1,116 @@
+"""Building and measuring sympy expressions without disturbing the way they are laid out for reading."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+
+def product(*factors: sp.Expr | int) -> sp.Expr:
+    """A product in which a number is not multiplied into a sum, nor a radical split over a product."""
+    parts = [part for factor in factors for part in sp.Mul.make_args(sp.S(factor))]
+    radicals: dict[sp.Expr, sp.Expr] = {}
+    for part in filter(_is_whole_radical, parts):
+        radicals[part.base] = radicals.get(part.base, 0) + part.exp
+    if any(exponent.is_Integer for exponent in radicals.values()):
+        return product(
+            *(p for p in parts if not _is_whole_radical(p)), *(raised(*each) for each in radicals.items())
+        )
+    number = sp.Mul(*(part for part in parts if part.is_Number))
+    rest = sp.Mul(*(part for part in parts if not (part.is_Number or _is_whole_radical(part))))
+    if number == 0 or not (radicals or (rest.is_Add and abs(number) != 1)):
+        return number * rest
+    more, rest = rest.as_coeff_Mul()
+    kept = [number * more, *sp.Mul.make_args(rest), *(raised(*each) for each in radicals.items())]
+    return sp.Mul(*(part for part in kept if part != 1), evaluate=False)
+
+
+def raised(base: sp.Expr, exponent: sp.Expr | int) -> sp.Expr:
+    """A power in which a radical is not split over a product."""
+    exponent = sp.S(exponent)
+    if exponent.is_Integer and base.is_Mul:
+        return product(*(raised(factor, exponent) for factor in base.args))
+    if exponent.is_Integer and _is_whole_radical(base):
+        return raised(base.base, base.exp * exponent)
+    whole = sp.Pow(base, exponent, evaluate=False)
+    return whole if _is_whole_radical(whole) else base**exponent
+
+
+def _is_whole_radical(part: sp.Expr) -> bool:
+    return bool(part.is_Pow and part.base.is_Mul and part.base.free_symbols and not part.exp.is_Integer)
+
+
+def put(expression: sp.Basic, values: Mapping[sp.Expr, sp.Expr]) -> sp.Basic:
+    """Substitute all at once, keeping the layout and leaving comparisons unevaluated."""
+    if expression in values:
+        return values[expression]
+    parts = [put(argument, values) for argument in expression.args]
+    if all(new is old for new, old in zip(parts, expression.args, strict=True)):
+        return expression
+    if isinstance(expression, (sp.Derivative, sp.Subs)):
+        return expression.subs(values, simultaneous=True)
+    if expression.is_Mul:
+        return product(*parts)
+    if expression.is_Pow:
+        return raised(*parts)
+    return expression.func(*parts, evaluate=False) if expression.is_Relational else expression.func(*parts)
+
+
+def has_radicals(expression: sp.Basic) -> bool:
+    """Whether some exponent is not a whole number."""
+    return any(not power.exp.is_Integer for power in expression.atoms(sp.Pow))
+
+
+def is_rational(expression: sp.Basic) -> bool:
+    return not has_radicals(expression) and not expression.has(sp.Function)
+
+
+def size(expression: sp.Basic) -> int:
+    """Operations and comparisons, a repeated subexpression counted once."""
+    return sum(_operations(part) for part in set(sp.preorder_traversal(expression)))
+
+
+def length(expression: sp.Expr) -> int:
+    """Operations as written, a repeated subexpression counted each time."""
+    return sum(map(_operations, sp.preorder_traversal(expression)))
+
+
+def _operations(part: sp.Basic) -> int:
+    if part.is_Add:
+        return len(part.args) - 1
+    if part.is_Mul:
+        first = part.args[0]
+        return len(part.args) - 1 - (first == -1) - (first.is_Rational and first.q > 1 and abs(first.p) == 1)
+    if part.is_Pow:
+        return int(part.exp != -1)
+    if part.is_Rational:
+        return int(part.q > 1)
+    return int(part.is_Relational or isinstance(part, (sp.Function, sp.Piecewise)))
+
+
+def joined(kind: type[sp.And] | type[sp.Or], parts: Sequence[Boolean]) -> Boolean:
+    """And or Or, without sympy's slow canonical forms, which evaluate comparisons."""
+    flat = [each for part in parts for each in (part.args if isinstance(part, kind) else (part,))]
+    kept = {part for part in map(sp.S, flat) if part is not kind.identity}
+    if kind.zero in kept:
+        return kind.zero
+    if len(kept) < 2:
+        return kept.pop() if kept else kind.identity
+    whole = sp.Basic.__new__(kind, *sp.ordered(kept))
+    whole._argset = frozenset(kept)
+    return whole
+
+
+class _Power(sp.Function):  # type: ignore[misc]
+    """A power whose derivative is n x**(n - 1). Sympy's n x**n/x has no value at 0."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        base, exponent = self.args
+        return exponent * _Power(base, exponent - 1) if argindex == 1 else self * sp.log(base)
+
+
+def derivative(expression: sp.Expr, state: sp.Symbol) -> sp.Expr:
+    wrapped = expression.replace(lambda e: e.is_Pow and not e.exp.is_Number, lambda e: _Power(*e.args))
+    return wrapped.diff(state).replace(_Power, sp.Pow)

@@ -1,0 +1,75 @@
+"""What lies beyond the linearisation: nullclines, first integrals, global stability and cycles."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import sympy as sp
+from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from derive.model.frozen import FrozenDict
+from derive.records.system import Values
+
+
+@dataclass(frozen=True)
+class Centre:
+    """A strict extremum of a first integral H, so that nearby orbits are closed."""
+
+    equilibrium: str
+    condition: Boolean  # given `exists_if`
+    value: Expr  # of H
+    hessian: tuple[Expr, ...]  # its diagonal: H - value is about the sum of h (x - x*)²/2
+    period: Expr  # of small orbits
+    original_period: Expr
+
+
+@dataclass(frozen=True)
+class FirstIntegral:
+    expression: Expr
+    centres: tuple[Centre, ...]
+
+
+@dataclass(frozen=True)
+class GlobalStability:
+    """Where `condition` holds, every orbit with all states positive tends to the equilibrium.
+
+    Here state symbols are variables. With method "lyapunov", `function` is V and `derivative` is
+    dV/dt; either may hold coordinates as the symbols in `starred`. With "dulac", they are B and
+    div(B f), and `bound` is a function that falls wherever it is large. With None, no proof was found
+    and nothing is claimed.
+    """
+
+    equilibrium: str
+    method: Literal["lyapunov", "dulac"] | None
+    condition: Boolean = sp.false
+    function: Expr | None = None
+    derivative: Expr | None = None
+    bound: Expr | None = None
+    starred: FrozenDict[Symbol, Symbol] = field(default_factory=FrozenDict)  # state -> its coordinate
+
+
+@dataclass(frozen=True)
+class Nullcline:
+    """A curve on which `state` does not change."""
+
+    state: Symbol
+    curve: Boolean  # an equation, solved for one state where that is possible
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """A periodic orbit of a planar flow at given parameter values.
+
+    `polygon` is a confined set, verified exactly edge by edge, that holds no equilibrium but the
+    repeller `around`; by Poincaré-Bendixson it holds a cycle. Without one the cycle is only
+    observed. The period and ranges come from numerical integration.
+    """
+
+    values: Values
+    around: str
+    polygon: tuple[tuple[Expr, Expr], ...] | None
+    period: float | None
+    ranges: FrozenDict[Symbol, tuple[float, float]]
+    start: tuple[float, ...] | None  # a point on the cycle

@@ -1,0 +1,55 @@
+"""The tests that decide linear stability, and the ratios that decide invasion."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+
+@dataclass(frozen=True)
+class Test:
+    """A quantity that must have the sign `required` for stability.
+
+    For a flow: an "eigenvalue", a block's "trace" or "determinant", or a "coefficient" or "hurwitz"
+    determinant of number `index`. For a map with characteristic polynomial p of degree n: "at_one"
+    is p(1), "at_minus_one" is (-1)^n p(-1), "product" is 1 - det; past degree 2, "coefficient" and
+    "hurwitz" refer to (1 - w)^n p((1 + w)/(1 - w)).
+    """
+
+    __test__ = False
+
+    kind: Literal[
+        "eigenvalue", "trace", "determinant", "coefficient", "hurwitz", "at_one", "at_minus_one", "product"
+    ]
+    index: int
+    expression: Expr | None  # in the coordinates; None if it is too long to write out
+    value: Expr | None  # with the coordinates' closed forms put in
+    required: int
+    sign: int | None  # where it is proved to be the same wherever the equilibrium exists
+    # Why: every term of `expression` or `value` has that sign; the factors whose terms differ
+    # are fixed by `exists_if`; or the prover showed it.
+    reason: Literal["expression", "value", "existence", "prover"] | None
+    condition: Boolean  # for having the required sign, given `exists_if`
+
+
+@dataclass(frozen=True)
+class Block:
+    """An irreducible factor of the characteristic polynomial, from the Jacobian's block on `states`."""
+
+    states: tuple[Symbol, ...]
+    coefficients: tuple[Expr, ...]  # of the monic factor, highest power first, in the coordinates
+    tests: tuple[Test, ...]
+    eigenvalues: tuple[Expr, ...] = ()  # when they are short enough to print
+
+
+@dataclass(frozen=True)
+class Invasion:
+    """The `invaders`, absent from the equilibrium, grow when rare just where `ratio` > 1."""
+
+    equilibrium: str
+    invaders: tuple[Symbol, ...]
+    ratio: Expr
+    original: Expr

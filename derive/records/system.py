@@ -1,0 +1,70 @@
+"""The equations that the stages work on, and how they relate to the declared ones."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from derive.model.domains import Domain
+from derive.model.frozen import FrozenDict
+from derive.records.expressions import derivative
+
+Values = FrozenDict[Symbol, Expr]
+
+
+@dataclass(frozen=True)
+class System:
+    """A flow or a map. Signs come from `domains`, never from a symbol's own assumptions."""
+
+    discrete: bool
+    states: tuple[Symbol, ...]
+    parameters: tuple[Symbol, ...]
+    rates: tuple[Expr, ...]  # for a map, the next values
+    domains: FrozenDict[Symbol, Domain]  # of states, eliminated states and parameters
+    assumptions: tuple[Boolean, ...]  # on parameters, or on unspecified functions at positive states
+    eliminated: FrozenDict[Symbol, Expr]  # states that a conserved total fixes, in the remaining ones
+    labels: FrozenDict[Symbol, str]  # the declared name of every state, eliminated too, in declared order
+    preferred: tuple[Symbol, ...] = ()  # the parameters that the reader wants thresholds in
+
+    @property
+    def has_functions(self) -> bool:
+        """Whether a rate holds an unspecified function."""
+        return any(rate.has(AppliedUndef) for rate in self.rates)
+
+    @property
+    def jacobian(self) -> sp.ImmutableMatrix:
+        return sp.ImmutableMatrix([[derivative(rate, x) for x in self.states] for rate in self.rates])
+
+    @property
+    def balances(self) -> list[Expr]:
+        """What vanishes at an equilibrium."""
+        changes = (rate - x * int(self.discrete) for x, rate in zip(self.states, self.rates, strict=True))
+        return [*changes, *(state - value for state, value in self.eliminated.items())]
+
+
+@dataclass(frozen=True)
+class Total:
+    """A conserved sum of declared states, which becomes the parameter `symbol`."""
+
+    symbol: Symbol
+    expression: Expr
+    eliminated: Symbol
+
+
+@dataclass(frozen=True)
+class Scales:
+    """A change of units. For a model kept as written every entry is an identity."""
+
+    states: FrozenDict[Symbol, Symbol]  # scaled state -> declared state, eliminated ones too
+    units: FrozenDict[Symbol, Expr]  # declared state = unit * scaled state
+    rate: Expr  # scaled time = rate * t
+    groups: FrozenDict[Symbol, Expr]  # scaled parameter -> its value in the original parameters
+
+    @property
+    def is_identity(self) -> bool:
+        same = all(new == old for new, old in (*self.states.items(), *self.groups.items()))
+        return same and self.rate == 1 and all(unit == 1 for unit in self.units.values())

@@ -1,0 +1,73 @@
+"""The states against time."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from derive.numerics.field import Floats
+from derive.render.figures import labels, marks
+from derive.render.figures.motion import box, duration, orbit, typical_start
+from derive.render.figures.painters.portraits import cycle_at
+from derive.render.figures.plan import Figure
+from derive.render.figures.scene import Scene
+
+MOST_PEAKS, ESCAPE = 8, 20  # a series ends after so many peaks, or at this multiple of the expected size
+
+
+def time_series(ax: Axes, scene: Scene, figure: Figure) -> None:
+    one_flow = len(scene.analysis.states) == 1 and not scene.analysis.system.discrete
+    end = _fan(ax, scene, figure) if one_flow else _one_orbit(ax, scene, figure)
+    ax.set(xlim=(0, end or 1), xlabel=f"${scene.time}$")
+    if one_flow:
+        for rest in scene.rests(figure.point):
+            labels.place(ax, scene.name(rest.name), [(x * end, rest.position[0]) for x in (0.9, 0.8)], gap=2)
+    if one_flow or len(scene.analysis.states) > 1:
+        marks.legend(ax)
+
+
+def _fan(ax: Axes, scene: Scene, figure: Figure) -> float:
+    """Orbits from either end of each gap between equilibria. Returns when the last leaves the picture."""
+    rests = scene.rests(figure.point)
+    low, high = box(scene, [rest.position for rest in rests])
+    ends, end = np.unique([low[0], *(rest.position[0] for rest in rests), high[0]]), 0.0
+    for start in (ends[:-1] + np.outer([0.15, 0.85], np.diff(ends))).ravel():
+        if scene.is_feasible([start], figure.point):
+            times, [path] = orbit(scene, figure.point, np.array([start]), duration(rests), high - low)
+            ax.plot(times, path, color=marks.BLUE, linewidth=1, label="orbits")
+            end = max(end, times[np.abs(path - ends.mean()) < np.ptp(ends)].max())
+    for rest in rests:
+        dashes, name = ("-", "stable") if rest.stable else ("--", "not stable")
+        ax.axhline(rest.position[0], color="black", linewidth=0.7, linestyle=dashes, label=name)
+    ax.set(ylim=marks.padded(ends), ylabel=scene.symbol(scene.analysis.states[0]))
+    return end
+
+
+def _one_orbit(ax: Axes, scene: Scene, figure: Figure) -> float:
+    states, discrete = scene.analysis.states, scene.analysis.system.discrete
+    rests, found = scene.rests(figure.point), cycle_at(scene, figure.point)
+    low, high = box(scene, [rest.position for rest in rests])
+    time = 8 * found.period if found and found.period else duration(rests, discrete)
+    times, path = orbit(scene, figure.point, typical_start(scene, figure.point, rests), time, high - low)
+    count = _shown(path, (high - low).max(), MOST_PEAKS * (1 + discrete))
+    dots: dict[str, Any] = {"marker": ".", "linewidth": 0.8} if discrete else {}
+    for number, state in enumerate(states):
+        style = marks.line_style(number) | dots
+        ax.plot(times[:count], path[number, :count], label=scene.symbol(state), **style)
+    ax.set(ylabel=", ".join(map(scene.symbol, states[:6])) + ", …" * (len(states) > 6))
+    if discrete:
+        ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    return float(times[:count][-1])
+
+
+def _shown(path: Floats, size: float, most_peaks: int) -> int:
+    """How many points to draw: until the orbit escapes, has oscillated enough, or has long come to rest."""
+    steps = np.diff(path, axis=1)
+    peaks = np.cumsum((steps[:, :-1] > 0) & (steps[:, 1:] < 0), axis=1).max(axis=0, initial=0)
+    escaped = np.flatnonzero(np.abs(path).max(axis=0) > ESCAPE * size)
+    moving = np.flatnonzero((0.002 * np.ptp(path, axis=1) < np.abs(path - path[:, -1:]).T).any(axis=1))
+    rested = int(1.3 * moving.max(initial=0)) + 5
+    return int(min(path.shape[1], rested, *escaped[:1] + 1, *np.flatnonzero(peaks > most_peaks)[:1]))

@@ -1,0 +1,1 @@
+"""How formulas, names, tables and text are set, whatever they say."""

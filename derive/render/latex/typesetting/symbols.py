@@ -1,0 +1,76 @@
+"""How a symbol's name is set: Greek letters, subscripts and stars."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from derive.render.latex.typesetting.text import GREEK, ascii_key, tex_text
+
+_GREEK_NAMES = {name: name for name in GREEK.values()} | {"lamda": "lambda", "Lamda": "Lambda"}
+
+
+@dataclass(frozen=True)
+class Glyph:
+    base: str
+    subscripts: tuple[str, ...] = ()
+    mark: str = ""  # a star or primes, which share the superscript with any exponent
+
+    def tex(self, exponent: str = "") -> str:
+        below = f"_{{{','.join(self.subscripts)}}}" if self.subscripts else ""
+        return self.base + below + (f"^{{{self.mark}{exponent}}}" if self.mark or exponent else "")
+
+    def below(self, *subscripts: object) -> Glyph:
+        return replace(self, subscripts=(*self.subscripts, *map(str, subscripts)))
+
+    def marked(self, mark: str) -> Glyph:
+        return replace(self, mark=mark)
+
+
+def glyph(name: str) -> Glyph:
+    """k_on_max has two upright subscripts, x1 and x₁ are x_1, and kabs is one italic word."""
+    name = unicodedata.normalize("NFKC", name)
+    first, *rest = re.findall(r"[^\W_]+", name) or ["x"]
+    if numbered := re.fullmatch(r"(\D+)(\d+)", first):
+        first, rest = numbered[1], [numbered[2], *rest]
+    mark = "*" if name.endswith("*") else r"\prime" if name.endswith("'") else ""
+    return Glyph(_word(first, "mathit"), tuple(_word(part, "mathrm") for part in rest), mark)
+
+
+def _word(word: str, font: str) -> str:
+    if word in _GREEK_NAMES:
+        return "\\" + _GREEK_NAMES[word]
+    if word in GREEK:
+        return "\\" + GREEK[word]
+    if word.isascii() and (len(word) == 1 or word.isdigit()):
+        return word
+    if word.isascii():
+        return rf"\{font}{{{word}}}"
+    if all(char.isascii() or char in GREEK for char in word):
+        return "{" + " ".join(_word(char, font) for char in word) + "}"
+    return rf"\text{{{tex_text(word)}}}"
+
+
+def distinct_glyphs(names: Iterable[str]) -> dict[str, Glyph]:
+    """Names that would look alike, such as x1 and x_1, are told apart by spelling out all but the first."""
+    found: dict[str, Glyph] = {}
+    for name in dict.fromkeys(names):
+        spelt = Glyph(r"\mathtt{" + ascii_key(name).replace("_", r"\_") + "}")
+        options = [glyph(name), spelt, *(spelt.below(k) for k in range(2, len(found) + 2))]
+        found[name] = next(option for option in options if option not in found.values())
+    return found
+
+
+class Alphabet:
+    """Letters for the derivation's own quantities, none of which the model uses."""
+
+    def __init__(self, taken: Iterable[Glyph]) -> None:
+        self._taken = {each.base for each in taken}
+
+    def fresh(self, *choices: str) -> Glyph:
+        disguised = (rf"\{accent}{{{each}}}" for accent in ("tilde", "hat", "check") for each in choices)
+        base = next(each for each in (*choices, *disguised) if each not in self._taken)
+        self._taken.add(base)
+        return Glyph(base)

@@ -1,0 +1,1 @@
+"""The records, arranged for the templates to put words round."""

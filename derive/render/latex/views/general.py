@@ -1,0 +1,301 @@
+"""Records arranged as formulas and tables, for the templates to put words round."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TypeVar
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.model.domains import Domain
+from derive.records import (
+    Bifurcation,
+    Centre,
+    Cycle,
+    Edge,
+    Equilibrium,
+    Invasion,
+    Limit,
+    System,
+    Trend,
+    Values,
+)
+from derive.records.expressions import product
+from derive.render.latex.typesetting import boxes
+from derive.render.latex.typesetting.boxes import LINE, Box
+from derive.render.latex.typesetting.page import WIDEST_INLINE, Formula, Page
+from derive.render.latex.typesetting.printer import decimal
+from derive.render.latex.typesetting.symbols import Glyph
+
+T = TypeVar("T")
+NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+
+
+def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
+    groups: dict[Hashable, list[T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return list(groups.values())
+
+
+class Views:
+    def __init__(self, page: Page) -> None:
+        self.page, self.analysis, self.letters = page, page.analysis, page.notation.letters
+
+    @property
+    def time(self) -> str:
+        """The scaled system's time."""
+        return self.letters["time" if self.analysis.scales.rate == 1 else "scaled_time"].tex()
+
+    def rate_of(self, what: Formula, time: str | None = None) -> Box:
+        top = boxes.row(r"\mathrm{d}", self.page.box(what, "variables"))
+        return boxes.fraction(top, boxes.row(r"\mathrm{d}", time or self.time))
+
+    def equations(self, system: System) -> list[Formula]:
+        time = self.time if system is self.analysis.system else self.letters["time"].tex()
+        style = "now" if system.discrete else "variables"
+        return [
+            (
+                self.page.notation.glyphs[state].below(f"{time}+1")
+                if system.discrete
+                else self.rate_of(state, time),
+                self.page.box(rate, style),
+            )
+            for state, rate in zip(system.states, system.rates, strict=True)
+        ]
+
+    def groups(self) -> dict[sp.Symbol, sp.Expr]:
+        """Less the parameters that the scaling leaves as they are."""
+        return {new: value for new, value in self.analysis.scales.groups.items() if new != value}
+
+    def has_short_invasions(self) -> bool:
+        ratios = (ratio for each in self.analysis.invasions for ratio in (each.ratio, each.original))
+        return all(self.page.width(ratio) <= WIDEST_INLINE for ratio in ratios)
+
+    def eliminated(self) -> list[Formula]:
+        return list(self.analysis.system.eliminated.items())
+
+    def domains(self, system: System, symbols: Sequence[sp.Symbol]) -> list[tuple[str, list[sp.Symbol]]]:
+        found = ((each.name.lower(), [s for s in symbols if system.domains[s] is each]) for each in Domain)
+        return [(word, members) for word, members in found if members]
+
+    def scaled_variables(self) -> list[Formula]:
+        scales = self.analysis.scales
+        changed = [(new, old) for new, old in scales.states.items() if new != old or scales.units[old] != 1]
+        found: list[Formula] = [(new, product(old, 1 / scales.units[old])) for new, old in changed]
+        if scales.rate != 1:
+            rate = self.page.box(scales.rate)
+            found.append(
+                (self.time, [boxes.bracketed(rate) if scales.rate.is_Add else rate, self.letters["time"]])
+            )
+        return found
+
+    def alike(self) -> list[list[Equilibrium]]:
+        """Roots with no closed form share their formulas."""
+        return grouped(self.analysis.equilibria, lambda each: self._branch(each.name))
+
+    def bifurcations(self) -> list[list[Bifurcation]]:
+        """Symmetric branches bifurcate together."""
+        return grouped(
+            self.analysis.bifurcations,
+            lambda b: (b.kind, b.name, b.condition, b.partners, b.frequency, b.criticality, b.edges),
+        )
+
+    def trend_rows(self) -> list[tuple[list[str], list[Trend]]]:
+        """The names of branches that answer alike, and the trends of the first."""
+        by_name = grouped(self.analysis.trends, lambda trend: trend.equilibrium)
+
+        def answers(trends: list[Trend]) -> object:
+            signs = tuple((each.state, each.parameter, each.direction) for each in trends)
+            return self._branch(trends[0].equilibrium), signs
+
+        return [([each[0].equilibrium for each in alike], alike[0]) for alike in grouped(by_name, answers)]
+
+    def has_unknown_trends(self) -> bool:
+        lines = grouped(self.analysis.trends, lambda trend: (trend.equilibrium, trend.state))
+        return any(len(line) < len(self.analysis.reduced.parameters) for line in lines)
+
+    def _branch(self, name: str) -> Hashable:
+        each = self.analysis[name]
+        return each.state, each.roots, each.stable_if, each.special
+
+    def unscaled(self, equilibrium: Equilibrium) -> list[Formula]:
+        """The declared states that are present. One with a long closed form is given by its scaled value."""
+        assert equilibrium.original is not None
+        scales, found = self.analysis.scales, []
+        for new, old in scales.states.items():
+            value = equilibrium.original.state[old]
+            if value == old or self.page.width(value) > 1.5 * LINE:
+                value = product(scales.units[old], new)
+            if value not in (0, old):
+                found.append((old, value))
+        return found
+
+    def worth_unscaling(self) -> list[list[Equilibrium]]:
+        """The groups of `alike` about which the original parameters say something new."""
+
+        def is_new(each: Equilibrium) -> bool:
+            varies = each.exists_if is not sp.true or each.stable_if not in (None, sp.true, sp.false)
+            return each.original is not None and (varies or bool(self.unscaled(each)))
+
+        return [group for group in self.alike() if is_new(group[0])]
+
+    def is_readable(self, condition: Boolean) -> bool:
+        """Whether a condition in the original parameters is short enough to be worth restating."""
+        return self.page.width(condition) <= 2.5 * LINE
+
+    def has_unreadable(self) -> bool:
+        originals = [each.original for each in self.analysis.equilibria if each.original]
+        conditions = (c for each in originals for c in (each.exists_if, each.stable_if) if c is not None)
+        return not all(map(self.is_readable, conditions))
+
+    def at_equality(self, group: Sequence[Equilibrium]) -> list[Bifurcation]:
+        """The bifurcations that lie just where the stability condition, in the original parameters, turns."""
+        original, names = group[0].original, [each.name for each in group]
+        if original is None or not (
+            isinstance(original.stable_if, sp.Rel) and self.is_readable(original.stable_if)
+        ):
+            return []
+        return [
+            each
+            for each in self.analysis.bifurcations
+            if each.equilibrium in names
+            and isinstance(each.original, sp.Eq)
+            and set(each.original.args) == set(original.stable_if.args)
+        ]
+
+    def other_thresholds(self) -> list[list[Bifurcation]]:
+        """Those that the original parameters change, and that `at_equality` does not cover."""
+        covered = [each for group in self.worth_unscaling() for each in self.at_equality(group)]
+        left = (
+            each
+            for each in self.analysis.bifurcations
+            if each.original not in (None, each.condition)
+            and each not in covered
+            and self.is_readable(each.original)
+        )
+        return grouped(left, lambda each: (each.kind, each.original))
+
+    def by_state(self, expression: sp.Expr, starred: Values) -> Formula:
+        """A sum with the terms of each state kept together, in the order of the states."""
+        states = self.analysis.states
+
+        def owner(term: sp.Expr) -> int:
+            held = (k for k, s in enumerate(states) if term.has(s, starred.get(s, s)))
+            return next(held, len(states))
+
+        terms = sorted(sp.Add.make_args(expression), key=owner)
+        return self._summed([sp.Add(*group) for group in grouped(terms, owner)])
+
+    def quadratic_form(self, centre: Centre) -> Formula:
+        stars, at = self.page.notation.restyled("starred"), self.analysis[centre.equilibrium].state
+        offsets = (s - (at[s] if at[s].is_Rational else self.page.symbol(stars[s])) for s in at)
+        return self._summed(
+            [product(sp.S.Half, h, x**2) for h, x in zip(centre.hessian, offsets, strict=True)]
+        )
+
+    def _summed(self, parts: Sequence[sp.Expr]) -> Formula:
+        found: list[Formula] = [parts[0]]
+        for part in parts[1:]:
+            signed = self.page.box(part).tex.startswith("-")
+            found += [self.page.printer().gap(50), *["+"] * (not signed), part]
+        return found
+
+    def turning_trends(self) -> list[list[Trend]]:
+        """Those that change direction and can say where in a line, grouped by the value and the condition."""
+        turning = (
+            trend
+            for trend in self.analysis.trends
+            if trend.direction in ("peak", "trough", "depends")
+            and self.page.width(trend.rises_if) <= LINE - 8
+        )
+        return grouped(turning, lambda trend: (trend.state, trend.rises_if, self._branch(trend.equilibrium)))
+
+    def needs_trend_table(self) -> bool:
+        """Whether the signs tell anything that the conditions of `turning_trends` do not."""
+        return sum(map(len, self.turning_trends())) < len(self.analysis.trends)
+
+    def has_no_bifurcation(self) -> bool:
+        analysis = self.analysis
+        doubts = analysis.bifurcations or analysis.open_questions or analysis.families
+        conditions = (each for e in analysis.equilibria for each in (e.exists_if, e.stable_if))
+        return (
+            "bifurcations" in analysis.finished
+            and not doubts
+            and all(c in (sp.true, sp.false) for c in conditions)
+        )
+
+    def goes_beyond(self) -> bool:
+        """Whether anything was found that linearisation does not show."""
+        analysis = self.analysis
+        return bool(
+            analysis.first_integral or analysis.cycles or any(p.method for p in analysis.global_stability)
+        )
+
+    def totals(self) -> list[Formula]:
+        return [(total.symbol, total.expression) for total in self.analysis.totals]
+
+    def count(self, number: int) -> str:
+        return NUMBERS[number] if number < len(NUMBERS) else str(number)
+
+    def declared(self, states: Sequence[sp.Symbol]) -> list[sp.Symbol]:
+        return [self.analysis.scales.states[state] for state in states]
+
+    def ratio_name(self, invasion: Invasion) -> Glyph:
+        name = Glyph(r"\mathcal{R}").below(self.page.notation.numbers[invasion.equilibrium])
+        rivals = [each for each in self.analysis.invasions if each.equilibrium == invasion.equilibrium]
+        return (
+            name.below(self.page.box(self.declared(invasion.invaders)[0], "variables").tex)
+            if rivals[1:]
+            else name
+        )
+
+    def frequency(self, bifurcation: Bifurcation) -> Formula:
+        """In the plane it is the root of the determinant. Otherwise it is None if it is long."""
+        if len(self.analysis.states) != 2:
+            return bifurcation.frequency if self.page.width(bifurcation.frequency) <= LINE else None
+        root = Box(rf"\sqrt{{\det {self.letters['jacobian'].tex()}}}", 3.4)
+        return (
+            root if self.page.width(bifurcation.frequency) > WIDEST_INLINE else (root, bifurcation.frequency)
+        )
+
+    def limits(self, bifurcation: Bifurcation, name: str) -> list[list[Limit]]:
+        own = (each for each in bifurcation.limits if each.name == name)
+        return grouped(own, lambda limit: (limit.parameter, limit.towards))
+
+    def is_named(self, bifurcation: Bifurcation, edge: Edge) -> bool:
+        """Whether the edge's name is of use: its value is not a lone symbol, or its limits follow."""
+        return not edge.value.is_number and (
+            not edge.value.is_Atom or bool(self.limits(bifurcation, edge.name))
+        )
+
+    def slopes(self, bifurcation: Bifurcation, name: str) -> list[tuple[sp.Symbol, int]]:
+        own = (each for each in bifurcation.limits if each.name == name)
+        return list(dict.fromkeys((each.parameter, each.slope) for each in own if each.slope))
+
+    def is_exact(self, values: Values) -> bool:
+        return all(map(decimal, values.values()))
+
+    def nullclines(self) -> list[tuple[sp.Symbol, list[Boolean]]]:
+        groups = grouped(self.analysis.nullclines, lambda each: each.state)
+        return [(group[0].state, [each.curve for each in group]) for group in groups]
+
+    def corners(self, cycle: Cycle) -> list[Formula]:
+        points = [
+            boxes.bracketed(
+                boxes.joined(r",\,", (self.page.box(decimal(x) or x, flat=True) for x in corner)), True
+            )
+            for corner in cycle.polygon or ()
+        ]
+        return [boxes.joined(boxes.row(r",\quad", self.page.printer().gap(0)), points)]
+
+    def rounded(self, value: float) -> sp.Float:
+        """To fewer digits than an integrator gets right, so that the text is the same on every machine."""
+        return sp.Float(f"{value:.4g}")
+
+    def ranges(self, cycle: Cycle) -> list[Formula]:
+        return [
+            [self.rounded(low), r"\le", state, r"\le", self.rounded(high)]
+            for state, (low, high) in cycle.ranges.items()
+        ]

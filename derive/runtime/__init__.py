@@ -1,0 +1,1 @@
+"""The worker process, which keeps an analysis within its time limit."""

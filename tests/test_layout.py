@@ -1,0 +1,77 @@
+"""The rules of docs/architecture.md, read off the source."""
+
+import ast
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import pytest
+
+from derive import pipeline, records
+
+ROOT = Path(__file__).parent.parent
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in (ROOT / "derive").rglob("*.py")
+}
+# What each part may import, besides itself.
+POLYNOMIALS = ["records.expressions", "algebra.cutoffs", "algebra.polynomials"]
+LAYERS = {
+    "model": [],
+    "catalogue": ["model"],
+    "records": ["model"],
+    "runtime": ["records"],
+    "algebra.polynomials": POLYNOMIALS,
+    "algebra.proof": POLYNOMIALS,
+    "algebra.shortening": [*POLYNOMIALS, "algebra.proof"],
+    "algebra.solving": [*POLYNOMIALS, "algebra.proof", "algebra.shortening"],
+    "numerics": ["model", "records", "algebra"],
+    "analysis": ["model", "records", "algebra", "numerics"],
+    "render": ["model", "records", "numerics", "catalogue"],
+}
+
+
+def imports(module):
+    """At any depth, so also inside functions and for type checking."""
+    for node in ast.walk(ast.parse(MODULES[module].read_text())):
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{module} has a relative import"
+            names = (f"{node.module}.{each.name}" for each in node.names)
+            yield from {name if name in MODULES else node.module for name in names} & MODULES.keys()
+        elif isinstance(node, ast.Import):
+            yield from {each.name for each in node.names} & MODULES.keys()
+
+
+def within(module, parts):
+    return f"{module}.".startswith(tuple(f"derive.{part}." for part in parts))
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    pairs = [(module, used) for module in MODULES if within(module, [layer]) for used in imports(module)]
+    allowed = [layer, *LAYERS[layer]]
+    # The catalogue declares its models as a user would.
+    assert pairs and [pair for pair in pairs if not within(pair[1], allowed) and pair[1] != "derive"] == []
+
+
+def test_there_is_no_import_circle():
+    graph = {module: set(imports(module)) for module in MODULES}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_every_folder_is_small_and_says_what_it_holds():
+    for folder in {path.parent for path in MODULES.values()}:
+        assert folder.name == "catalogue" or len(list(folder.glob("*.py"))) <= 14, folder
+        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text())), folder
+
+
+def test_the_tests_mirror_the_package():
+    folders = {path.parent.relative_to(ROOT / "tests") for path in ROOT.glob("tests/**/test_*.py")}
+    assert [folder for folder in folders if not (ROOT / "derive" / folder).is_dir()] == []
+
+
+def test_a_stage_needs_only_what_an_earlier_one_gives():
+    known = {"analysis", "model", "declared", "totals", "reduced", "scales", "system", "translator"}
+    for stage in pipeline.STAGES:
+        assert set(stage.needs.split()) <= known, stage.name
+        known |= set(stage.gives.split())
+    assert set(records.Analysis.__dataclass_fields__) - known <= {"open_questions", "finished"}
