@@ -1,7 +1,5 @@
 """The command line. Only argparse is loaded until a command runs, so that --help is quick."""
 
-from __future__ import annotations
-
 import argparse
 import os
 import sys

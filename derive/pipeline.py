@@ -1,7 +1,5 @@
 """`analyse`: the stages in order, under one time limit."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from math import isfinite

@@ -1,7 +1,5 @@
 """The region of parameter space on which every claim is made."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """What a stage yields. Only the pipeline puts findings together, so no stage changes what another sees."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, TypeAlias

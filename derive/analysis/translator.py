@@ -1,7 +1,5 @@
 """From the scaled variables back to the declared states and the original parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
@@ -11,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.cutoffs import PARAGRAPH
 from derive.algebra.polynomials.formulas import Formula
 from derive.algebra.polynomials.fractions import Fraction
-from derive.algebra.polynomials.ring import RELATIONS
+from derive.algebra.polynomials.signs import RELATIONS
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.inequalities import written
 from derive.analysis.domain import parameter_region

@@ -1,7 +1,5 @@
 """Stage: the results in the declared states and the original parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from sympy.logic.boolalg import Boolean

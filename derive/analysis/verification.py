@@ -1,7 +1,5 @@
 """Proving or refuting someone's claim about an equilibrium."""
 
-from __future__ import annotations
-
 import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean

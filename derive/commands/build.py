@@ -1,7 +1,5 @@
 """`derive build`: derive what changed, in parallel, and bring the output folder up to date."""
 
-from __future__ import annotations
-
 import multiprocessing
 import os
 import signal

@@ -1,7 +1,5 @@
 """What each model in an output folder was built from. Losing this costs only a rebuild."""
 
-from __future__ import annotations
-
 import json
 from contextlib import suppress
 from dataclasses import asdict, dataclass, fields

@@ -1,7 +1,5 @@
 """How the work on one model ended. One that fails does not stop the others."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 from derive.commands.status import BAD_INPUT, DONE, FAILED

@@ -1,7 +1,5 @@
 """`derive show`."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Sequence
 

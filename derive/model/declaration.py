@@ -1,7 +1,5 @@
 """Flow, Map and Scaling: what a user declares, checked as it is made."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar, Literal

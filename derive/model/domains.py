@@ -1,7 +1,5 @@
 """The signs that a state or a parameter may take."""
 
-from __future__ import annotations
-
 from enum import Enum
 
 from sympy import Symbol

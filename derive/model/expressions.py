@@ -1,7 +1,5 @@
 """Checking what a user wrote in sympy, and making its decimals exact."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from fractions import Fraction
 from numbers import Real

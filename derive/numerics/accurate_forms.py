@@ -4,8 +4,6 @@ Products and quotients are harmless, so only sums of both signs are rewritten: f
 replaced by its conjugate, exp and log taken near their zeros as expm1 and log1p.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """The exact check that a polygon is a confined set around a single repeller."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, combinations, product
 from operator import mul

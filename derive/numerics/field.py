@@ -1,7 +1,5 @@
 """A model at given parameter values, in floating point: its rates and its equilibria."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 

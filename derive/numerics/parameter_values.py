@@ -1,7 +1,5 @@
 """The parameter values at which orbits are followed and figures are drawn."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from itertools import cycle
 from numbers import Real

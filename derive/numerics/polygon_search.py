@@ -5,8 +5,6 @@ each step inwards. If the walk still ends inside its start, its points can be jo
 set. The polygon is the shortest such loop among these points and rounder ones near them.
 """
 
-from __future__ import annotations
-
 from itertools import product
 from typing import Any
 

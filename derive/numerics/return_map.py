@@ -1,7 +1,5 @@
 """Closed orbits of a planar flow, as fixed points of the return to a half-line from an equilibrium."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """The whole result."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 from sympy import Expr, ImmutableMatrix, Symbol

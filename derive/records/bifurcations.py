@@ -1,7 +1,5 @@
 """Bifurcations, their thresholds, and the regimes between them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Literal
 

@@ -1,7 +1,5 @@
 """Equilibria: how they were solved for, where they exist, and how they move."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Literal
 

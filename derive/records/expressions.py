@@ -1,7 +1,5 @@
 """Building and measuring sympy expressions without disturbing the way they are laid out for reading."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """What lies beyond the linearisation: nullclines, first integrals, global stability and cycles."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Literal
 

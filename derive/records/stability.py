@@ -1,7 +1,5 @@
 """The tests that decide linear stability, and the ratios that decide invasion."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Literal
 

@@ -1,7 +1,5 @@
 """The equations that the stages work on, and how they relate to the declared ones."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """An output folder. Each file that derive writes says so, under its own path, and no other is touched."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterable, Mapping

@@ -1,7 +1,5 @@
 """Formulas as one line of plain text, with terms in a person's order."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any

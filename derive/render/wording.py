@@ -1,7 +1,5 @@
 """The one wording of each verdict, shared by the notes, the terminal and the figures."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import sympy as sp

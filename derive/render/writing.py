@@ -1,7 +1,5 @@
 """`write`: every file of some analyses, into a folder."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass

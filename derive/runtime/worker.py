@@ -1,7 +1,5 @@
 """Running an analysis in another process, since FLINT and z3 cannot always be interrupted."""
 
-from __future__ import annotations
-
 import gc
 import io
 import multiprocessing

@@ -5,18 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import TypeAlias
 
 from derive.algebra.polynomials.fractions import Poly, variables
-
-Signs: TypeAlias = frozenset[int]
-POSITIVE, NEGATIVE, ZERO = frozenset({1}), frozenset({-1}), frozenset({0})
-NONNEGATIVE, NONPOSITIVE, NONZERO = POSITIVE | ZERO, NEGATIVE | ZERO, POSITIVE | NEGATIVE
-ANY_SIGN = NONZERO | ZERO
-
-
-def scaled(signs: Signs, sign: int) -> Signs:
-    return frozenset(sign * each for each in signs)
+from derive.algebra.polynomials.signs import ANY_SIGN, NONZERO, ZERO, Signs, scaled
 
 
 class Factor:
@@ -84,6 +77,10 @@ def product_has(factors: Iterable[Factor], signs: Signs) -> Formula:
     if 0 in signs:
         return any_of([main, *(Atom((factor,), ZERO) for factor in squared)])
     return all_of([main, *(Atom((factor,), NONZERO) for factor in squared)])
+
+
+def multiplied(factors: Iterable[Factor]) -> Poly:
+    return prod(factor.poly for factor in factors)
 
 
 def all_of(parts: Iterable[Formula]) -> Formula:

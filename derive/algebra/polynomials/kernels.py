@@ -1,7 +1,5 @@
 """exp, log and powers of fractions. Each becomes one more generator, unless a known one gives it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import sympy as sp

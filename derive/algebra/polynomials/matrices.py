@@ -1,7 +1,5 @@
 """Small dense matrices over any commutative numbers: fractions, polynomials or balls."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cache
 from typing import Any, TypeAlias

@@ -1,7 +1,5 @@
 """FLINT polynomials in named generators: their factors, and the signs that their coefficients show."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,9 +8,9 @@ from typing import Any, Literal
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
-from derive.algebra.polynomials import formulas
-from derive.algebra.polynomials.formulas import Factor, Formula, Signs, product_has, scaled, terms_of
+from derive.algebra.polynomials.formulas import Factor, Formula, product_has, terms_of
 from derive.algebra.polynomials.fractions import Fraction, Poly, variables
+from derive.algebra.polynomials.signs import NONZERO, ZERO, Signs, scaled
 
 Kind = Literal["exp", "log", "root", "power", "constant", "function"]
 
@@ -157,7 +155,7 @@ class PolynomialRing:
         found: list[Factor] = []
         parts = [value]
         if isinstance(value, Fraction):
-            parts = [value.num] if signs in (formulas.ZERO, formulas.NONZERO) else [value.num, value.den]
+            parts = [value.num] if signs in (ZERO, NONZERO) else [value.num, value.den]
         for part in parts:
             sign = self.evident_sign(part, positive)
             if sign == 0:

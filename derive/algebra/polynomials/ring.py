@@ -1,8 +1,7 @@
 """The passage between sympy expressions and FLINT polynomials."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
+from math import prod
 
 import sympy as sp
 from flint import fmpq
@@ -13,15 +12,8 @@ from derive.algebra.polynomials import formulas, kernels
 from derive.algebra.polynomials.formulas import Formula, all_of, any_of
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.polynomial_ring import PolynomialRing, TooHardError
+from derive.algebra.polynomials.signs import NONZERO, POSITIVE, RELATIONS, ZERO
 
-RELATIONS = {
-    sp.StrictGreaterThan: formulas.POSITIVE,
-    sp.StrictLessThan: formulas.NEGATIVE,
-    sp.GreaterThan: formulas.NONNEGATIVE,
-    sp.LessThan: formulas.NONPOSITIVE,
-    sp.Equality: formulas.ZERO,
-    sp.Unequality: formulas.NONZERO,
-}
 UNSPECIFIED = (AppliedUndef, sp.Derivative, sp.Subs)
 
 
@@ -65,10 +57,7 @@ class Ring(PolynomialRing):
         if expression.is_Add:
             return sum(parts, self.zero)
         if expression.is_Mul or isinstance(expression, sp.UnevaluatedExpr):
-            product = self.one
-            for part in parts:
-                product = product * part
-            return product
+            return prod(parts, start=self.one)
         if expression.is_Pow:
             return kernels.power(self, *parts)
         if isinstance(expression, sp.exp) or expression is sp.E:
@@ -133,14 +122,14 @@ class Ring(PolynomialRing):
         if inner is False:
             return False
         if isinstance(expression, sp.log):
-            return all_of([inner, self.has(self(expression.args[0], at), formulas.POSITIVE)])
+            return all_of([inner, self.has(self(expression.args[0], at), POSITIVE)])
         if not expression.is_Pow or (expression.exp.is_Integer and expression.exp >= 0):
             return inner
         base, exponent = self(expression.base, at), self(expression.exp, at)
         if expression.exp.is_Integer:
-            return all_of([inner, self.has(base, formulas.NONZERO)])
-        at_zero = all_of([self.has(base, formulas.ZERO), self.has(exponent, formulas.POSITIVE)])
-        return all_of([inner, any_of([self.has(base, formulas.POSITIVE), at_zero])])
+            return all_of([inner, self.has(base, NONZERO)])
+        at_zero = all_of([self.has(base, ZERO), self.has(exponent, POSITIVE)])
+        return all_of([inner, any_of([self.has(base, POSITIVE), at_zero])])
 
     def formula(self, condition: Boolean, at: Mapping[sp.Symbol, Fraction] | None = None) -> Formula:
         """A sympy condition as a formula. A comparison of values that are not real is false."""
@@ -168,9 +157,6 @@ class Ring(PolynomialRing):
 
     def substitute_in(self, formula: Formula, values: Mapping[int, Fraction]) -> Formula:
         def rewrite(atom: formulas.Atom) -> Formula:
-            product = self.one
-            for factor in atom.factors:
-                product = product * self.substitute(Fraction(factor.poly), values)
-            return self.has(product, atom.signs)
+            return self.has(prod(self.substitute(Fraction(f.poly), values) for f in atom.factors), atom.signs)
 
         return formulas.rewritten(formula, rewrite)

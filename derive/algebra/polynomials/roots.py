@@ -1,31 +1,23 @@
 """One real root of an equation, and conditions on it restated without it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from derive.algebra.polynomials import kernels
 from derive.algebra.polynomials.formulas import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONZERO,
-    POSITIVE,
-    ZERO,
     Atom,
     Factor,
     Formula,
-    Signs,
     all_of,
     any_of,
     product_has,
     rewritten,
-    scaled,
     variables_in,
 )
 from derive.algebra.polynomials.fractions import Fraction, Poly, coefficients, remainder
 from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO, Signs, scaled
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,6 @@ If a monomial t is the geometric mean of a and b, then a + b - 2t is nonnegative
 Whether such pieces can cover every negative term is a linear problem, solved exactly.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations_with_replacement
@@ -13,16 +11,8 @@ from itertools import combinations_with_replacement
 import z3
 from flint import fmpq
 
-from derive.algebra.polynomials.formulas import (
-    NONNEGATIVE,
-    POSITIVE,
-    Factor,
-    Formula,
-    all_of,
-    factors_in,
-    product_has,
-    scaled,
-)
+from derive.algebra.polynomials.formulas import Factor, Formula, all_of, factors_in, product_has
+from derive.algebra.polynomials.signs import NONNEGATIVE, POSITIVE, scaled
 from derive.algebra.proof.charts import Chart
 
 LARGEST_FACTOR = 1500  # terms; the search for means of two is quadratic in them

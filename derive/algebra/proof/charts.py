@@ -8,17 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import prod
 
 from derive.algebra.cutoffs import WORKABLE
 from derive.algebra.polynomials.formulas import (
-    NONZERO,
-    POSITIVE,
-    ZERO,
     Atom,
     Formula,
     all_of,
     conjuncts,
     factors_in,
+    multiplied,
     propagated,
     rewritten,
     variables_in,
@@ -26,6 +25,7 @@ from derive.algebra.polynomials.formulas import (
 )
 from derive.algebra.polynomials.fractions import Fraction, Poly, cleared, coefficients, degree
 from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.signs import NONZERO, POSITIVE, ZERO
 
 HIGHEST_DEGREE = 120  # past this, factoring a moved polynomial takes seconds
 
@@ -97,7 +97,7 @@ class Chart:
     def _stripped(self, formula: Formula) -> Formula:
         def rewrite(atom: Atom) -> Formula:
             if any(self.ring.evident_sign(factor.poly, self.positive) for factor in atom.factors):
-                return self.ring.has(_product([f.poly for f in atom.factors]), atom.signs, self.positive)
+                return self.ring.has(multiplied(atom.factors), atom.signs, self.positive)
             return atom
 
         return rewritten(formula, rewrite) if self.positive else formula
@@ -110,7 +110,7 @@ class Chart:
             parts = [cleared(factor.poly, move.variable, move.value) for factor in atom.factors]
             if total % 2 and atom.signs not in (ZERO, NONZERO):
                 parts.append(move.value.den)
-            return self.ring.has(_product(parts), atom.signs, positive)
+            return self.ring.has(prod(parts), atom.signs, positive)
 
         return rewritten(formula, rewrite)
 
@@ -176,10 +176,3 @@ def _swells(formula: Formula, moves: Sequence[Move]) -> bool:
         if height > HIGHEST_DEGREE and height > factor.poly.total_degree():
             return True
     return False
-
-
-def _product(polys: list[Poly]) -> Poly:
-    total = polys[0]
-    for poly in polys[1:]:
-        total = total * poly
-    return total

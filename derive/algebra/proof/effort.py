@@ -1,7 +1,5 @@
 """How hard to try: a count of failed searches, and a soft deadline after which long forms are kept."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar

@@ -1,14 +1,13 @@
 """Round numbers at which a condition is proved to hold."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
 import sympy as sp
 from flint import arb, ctx, fmpq
 
-from derive.algebra.polynomials.formulas import ZERO, Formula, all_of, conjuncts, variables_in
+from derive.algebra.polynomials.formulas import Formula, all_of, conjuncts, variables_in
+from derive.algebra.polynomials.signs import ZERO
 from derive.algebra.proof.prover import Region
 from derive.algebra.proof.sampling import BITS, Cloud, Floats, fill_kernels, surely_holds
 

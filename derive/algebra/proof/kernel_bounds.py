@@ -1,27 +1,14 @@
 """What the solver is told of exp, log and powers: bounds, and signs proved by differentiating."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 import sympy as sp
 
-from derive.algebra.polynomials.formulas import (
-    ANY_SIGN,
-    NEGATIVE,
-    NONNEGATIVE,
-    NONZERO,
-    POSITIVE,
-    ZERO,
-    Formula,
-    all_of,
-    any_of,
-    factors_in,
-    implication,
-)
+from derive.algebra.polynomials.formulas import Formula, all_of, any_of, factors_in, implication
 from derive.algebra.polynomials.fractions import Fraction, Poly, cleared, coefficients, degree, variables
 from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.signs import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO
 
 LARGEST_FACTOR = 400  # terms; each is differentiated away in turn, which is quadratic
 

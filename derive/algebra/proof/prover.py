@@ -10,9 +10,6 @@ import numpy as np
 from flint import ctx
 
 from derive.algebra.polynomials.formulas import (
-    NONZERO,
-    POSITIVE,
-    ZERO,
     AnyOf,
     Atom,
     Formula,
@@ -28,6 +25,7 @@ from derive.algebra.polynomials.formulas import (
 from derive.algebra.polynomials.fractions import Fraction, Poly, degree
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root, at_root
+from derive.algebra.polynomials.signs import NONZERO, POSITIVE, ZERO
 from derive.algebra.proof import am_gm, effort, kernel_bounds, root_isolation, smt
 from derive.algebra.proof.charts import Chart
 from derive.algebra.proof.sampling import BITS, Balls, Cloud, Sample, ball_value, mapped_back, surely_holds

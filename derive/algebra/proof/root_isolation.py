@@ -1,7 +1,5 @@
 """A condition on one variable, decided by isolating every real root."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Any

@@ -3,8 +3,6 @@
 A point can show that a condition holds somewhere. It never shows that one holds everywhere.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any, TypeAlias
@@ -14,7 +12,6 @@ from flint import arb, ctx
 from numpy.typing import NDArray
 
 from derive.algebra.polynomials.formulas import (
-    ZERO,
     AllOf,
     Atom,
     Factor,
@@ -26,6 +23,7 @@ from derive.algebra.polynomials.formulas import (
 )
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.signs import ZERO
 from derive.algebra.proof.charts import Chart
 
 Floats: TypeAlias = NDArray[np.float64]

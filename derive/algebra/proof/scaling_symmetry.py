@@ -1,9 +1,7 @@
 """Shrinking one query: symmetries that keep a condition solvable, though not each solution."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from math import gcd
+from math import gcd, prod
 
 from flint import ctx, fmpz_mat
 
@@ -46,9 +44,7 @@ def quotient(chart: Chart) -> Quotient | None:
         return None
 
     def rewrite(atom: Atom) -> Formula:
-        whole = ring.one.num
-        for factor in atom.factors:
-            whole *= factor.poly.subs(dict.fromkeys(fixed, 1)).deflate(list(strides))
+        whole = prod(f.poly.subs(dict.fromkeys(fixed, 1)).deflate(list(strides)) for f in atom.factors)
         return ring.has(whole, atom.signs, chart.positive)
 
     smaller = Chart(ring, positive=chart.positive, frozen=chart.frozen)

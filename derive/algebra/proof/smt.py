@@ -1,7 +1,5 @@
 """Real arithmetic decided by z3."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -12,6 +10,7 @@ from flint import arb, ctx, fmpq
 from derive.algebra.polynomials import formulas
 from derive.algebra.polynomials.formulas import AllOf, Atom, Factor, Formula
 from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO
 from derive.algebra.proof import effort
 from derive.algebra.proof.sampling import BITS, Balls
 
@@ -19,12 +18,12 @@ from derive.algebra.proof.sampling import BITS, Balls
 # its routines count no steps; the clock is there for those alone.
 BACKSTOP_MILLISECONDS = 500
 OPERATORS = {
-    formulas.POSITIVE: ">",
-    formulas.NEGATIVE: "<",
-    formulas.NONNEGATIVE: ">=",
-    formulas.NONPOSITIVE: "<=",
-    formulas.ZERO: "=",
-    formulas.NONZERO: "distinct",
+    POSITIVE: ">",
+    NEGATIVE: "<",
+    NONNEGATIVE: ">=",
+    NONPOSITIVE: "<=",
+    ZERO: "=",
+    NONZERO: "distinct",
 }
 # z3's search depends on what its context has seen, so no two rings share one.
 _contexts: WeakKeyDictionary[Ring, Any] = WeakKeyDictionary()

@@ -1,7 +1,5 @@
 """Short ways to write a polynomial or a fraction: factored, collected, or as a completed square."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 

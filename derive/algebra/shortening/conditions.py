@@ -1,7 +1,5 @@
 """From an exact condition to the shortest written one, with closed-form roots removed."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -9,17 +7,10 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.cutoffs import LINE
-from derive.algebra.polynomials.formulas import (
-    POSITIVE,
-    Factor,
-    Formula,
-    all_of,
-    conjuncts,
-    factors_in,
-    variables_in,
-)
+from derive.algebra.polynomials.formulas import Factor, Formula, all_of, conjuncts, factors_in, variables_in
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.roots import Root
+from derive.algebra.polynomials.signs import POSITIVE
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.equivalents import exactly_without, shorten, simplify, without_roots
 from derive.algebra.shortening.inequalities import written

@@ -1,7 +1,5 @@
 """Short conditions. Every result is proved equivalent, on the region, to what went in."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 
@@ -9,12 +7,6 @@ import numpy as np
 
 from derive.algebra.cutoffs import CLAUSE, PARAGRAPH, WORKABLE
 from derive.algebra.polynomials.formulas import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONPOSITIVE,
-    NONZERO,
-    POSITIVE,
-    ZERO,
     AnyOf,
     Atom,
     Factor,
@@ -26,13 +18,21 @@ from derive.algebra.polynomials.formulas import (
     negation,
     product_has,
     propagated,
-    scaled,
     variables_in,
     weight,
 )
 from derive.algebra.polynomials.fractions import Poly, coefficients, degree
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root, at_root, surd
+from derive.algebra.polynomials.signs import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NONZERO,
+    POSITIVE,
+    ZERO,
+    scaled,
+)
 from derive.algebra.proof import effort
 from derive.algebra.proof.prover import Region
 from derive.algebra.proof.sampling import Cloud, Mask

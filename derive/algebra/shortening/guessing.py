@@ -1,7 +1,5 @@
 """The cheapest and/or of given inequalities that sorts labelled points correctly: a guess, to be proved."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations

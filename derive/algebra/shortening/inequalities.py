@@ -1,23 +1,21 @@
 """A formula as the sympy inequalities that a person would write."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.cutoffs import CLAUSE
-from derive.algebra.polynomials.formulas import AllOf, Atom, Formula, Signs, scaled
+from derive.algebra.polynomials.formulas import AllOf, Atom, Formula, multiplied
 from derive.algebra.polynomials.fractions import Fraction, coefficients, degree
-from derive.algebra.polynomials.ring import RELATIONS, Ring
+from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root
+from derive.algebra.polynomials.signs import SYMBOLS, Signs, scaled
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact, summed
 from derive.algebra.shortening.radicals import closed_form, involved
 from derive.records.expressions import has_radicals, joined, product, size
 
-SYMBOLS = {signs: relation for relation, signs in RELATIONS.items()}
 PREFERENCE = 2  # the operations it is worth to have the reader's parameter alone on the left
 
 
@@ -54,9 +52,7 @@ def _forms(
     region: Region, atom: Atom, prefer: Sequence[int], roots: Sequence[Root]
 ) -> Iterator[tuple[float, Boolean]]:
     ring = region.ring
-    value = ring.one
-    for factor in atom.factors:
-        value *= Fraction(factor.poly)
+    value = Fraction(multiplied(atom.factors))
     present = [root for root in involved(ring, value, roots) if root.closed]
     if present:
         whole = _without_positive_factors(region, closed_form(region, value, roots))

@@ -1,17 +1,15 @@
 """Short closed forms of quantities that depend on the root of a quadratic or of a pure power."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
 from derive.algebra.cutoffs import CLAUSE, PAGE, PHRASE
-from derive.algebra.polynomials.formulas import NONZERO
 from derive.algebra.polynomials.fractions import Fraction, Poly, coefficients, degree
 from derive.algebra.polynomials.kernels import whole_root
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root, surd
+from derive.algebra.polynomials.signs import NONZERO
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact
 from derive.records.expressions import product, put, raised, size

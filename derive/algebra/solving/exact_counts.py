@@ -1,24 +1,17 @@
 """Exact counts of a polynomial's roots, right on the boundaries too."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import product
 
 from derive.algebra.cutoffs import LINE, WORKABLE
 from derive.algebra.polynomials.formulas import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONZERO,
-    POSITIVE,
-    ZERO,
     Atom,
     Formula,
-    Signs,
     all_of,
     any_of,
     factors_in,
+    multiplied,
     propagated,
     weight,
 )
@@ -26,6 +19,7 @@ from derive.algebra.polynomials.fractions import Fraction, Poly, coefficients, d
 from derive.algebra.polynomials.matrices import leading_minors
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root, is_polynomial
+from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO, Signs
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.equivalents import simplify, synthesise
 from derive.algebra.solving.root_bounds import descartes_bound
@@ -128,9 +122,7 @@ def _as_polynomials(region: Region, root: Root, constraints: Sequence[Formula]) 
     for atom in constraints:
         if not isinstance(atom, Atom) or 0 in atom.signs:
             return None
-        whole = ring.one.num
-        for factor in atom.factors:
-            whole *= factor.poly
+        whole = multiplied(atom.factors)
         if not is_polynomial(ring, Root("implicit", root.variable, whole)):
             return None
         found.append(whole**2 if atom.signs == NONZERO else whole * min(atom.signs))

@@ -1,14 +1,13 @@
 """Finite limits of expressions with at most one square root, read off their leading terms."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from flint import fmpq
 
 from derive.algebra.polynomials import kernels
-from derive.algebra.polynomials.formulas import NONNEGATIVE, NONZERO, Formula
+from derive.algebra.polynomials.formulas import Formula
 from derive.algebra.polynomials.fractions import Fraction, coefficients
+from derive.algebra.polynomials.signs import NONNEGATIVE, NONZERO
 from derive.algebra.proof.prover import Region
 
 Leading = tuple[fmpq, Fraction]  # the order of vanishing, and the coefficient there

@@ -1,17 +1,16 @@
 """The most roots that an equation can have."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
 import sympy as sp
 
-from derive.algebra.polynomials.formulas import POSITIVE, ZERO, Factor, Formula, all_of
+from derive.algebra.polynomials.formulas import Factor, Formula, all_of
 from derive.algebra.polynomials.fractions import Fraction, coefficients, degree
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root, is_polynomial
+from derive.algebra.polynomials.signs import POSITIVE, ZERO
 from derive.algebra.proof.prover import Region
 from derive.algebra.proof.sampling import Cloud, fill_kernels
 

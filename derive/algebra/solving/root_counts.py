@@ -1,26 +1,16 @@
 """How many roots of an equation satisfy a condition, in terms of the parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 
-from derive.algebra.polynomials.formulas import (
-    NEGATIVE,
-    NONZERO,
-    POSITIVE,
-    Atom,
-    Formula,
-    all_of,
-    conjuncts,
-    variables_in,
-)
+from derive.algebra.polynomials.formulas import Atom, Formula, all_of, conjuncts, variables_in
 from derive.algebra.polynomials.fractions import Fraction, coefficients, degree
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root, is_polynomial
+from derive.algebra.polynomials.signs import NEGATIVE, NONZERO, POSITIVE
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.equivalents import simplify
 from derive.algebra.solving.exact_counts import by_signatures, of_cubic

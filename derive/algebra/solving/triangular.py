@@ -1,7 +1,5 @@
 """Splitting a system of equations into triangular pieces, with no solution lost or repeated."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import inf
@@ -9,21 +7,19 @@ from typing import Literal
 
 from derive.algebra.polynomials import kernels
 from derive.algebra.polynomials.formulas import (
-    NONNEGATIVE,
-    NONZERO,
-    POSITIVE,
-    ZERO,
     Factor,
     Formula,
     all_of,
     any_of,
     atoms,
+    multiplied,
     product_has,
     propagated,
 )
 from derive.algebra.polynomials.fractions import Fraction, Poly, cleared, coefficients, degree, remainder
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.signs import NONNEGATIVE, NONZERO, POSITIVE, ZERO
 from derive.algebra.proof.prover import Region
 
 MOST_STEPS = 200  # ends a splitting into cases that would not end by itself
@@ -108,9 +104,9 @@ def _step(ring: Ring, piece: Piece) -> Iterator[Piece]:
     options = [list(each) for each in dict.fromkeys(map(tuple, options))]
     if not all(options):
         return
-    piece = replace(piece, equations=tuple(_multiplied(factors) for factors in options))
+    piece = replace(piece, equations=tuple(multiplied(factors) for factors in options))
     for factors in sorted(options, key=len):
-        others = tuple(_multiplied(each) for each in options if each is not factors)
+        others = tuple(multiplied(each) for each in options if each is not factors)
         if len(factors) > 1:
             for place, factor in enumerate(factors):
                 side = all_of([piece.side, product_has(factors[:place], NONZERO)])
@@ -137,10 +133,6 @@ def _in_radical(ring: Ring, piece: Piece, poly: Poly) -> Poly:
         if kernel.arguments[0] == ring.generator(min(unknowns)):
             return cleared(poly, min(unknowns), ring.generator(inside[0]) ** kernel.order)
     return poly
-
-
-def _multiplied(factors: list[Factor]) -> Poly:
-    return factors[0].poly if len(factors) == 1 else factors[0].poly * _multiplied(factors[1:])
 
 
 def _live_factors(ring: Ring, piece: Piece, poly: Poly) -> list[Factor]:

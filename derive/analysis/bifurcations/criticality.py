@@ -1,7 +1,5 @@
 """Stage: whether each Hopf bifurcation is supercritical, from the sign of the first Lyapunov coefficient."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,8 +7,9 @@ import numpy as np
 import sympy as sp
 from flint import ctx
 
-from derive.algebra.polynomials.formulas import NONZERO, POSITIVE, ZERO, all_of, atoms
+from derive.algebra.polynomials.formulas import all_of, atoms
 from derive.algebra.polynomials.polynomial_ring import TooHardError
+from derive.algebra.polynomials.signs import NONZERO, POSITIVE, ZERO
 from derive.algebra.proof import effort
 from derive.algebra.proof.charts import Chart
 from derive.algebra.proof.prover import Region

@@ -1,7 +1,5 @@
 """Stage: the surfaces where equilibria meet or change stability."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -9,9 +7,10 @@ from dataclasses import replace
 import sympy as sp
 
 from derive.algebra.cutoffs import LINE
-from derive.algebra.polynomials.formulas import ZERO, Atom, Formula, negation
+from derive.algebra.polynomials.formulas import Atom, Formula, negation
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.roots import is_polynomial
+from derive.algebra.polynomials.signs import ZERO
 from derive.algebra.shortening.inequalities import relation, written
 from derive.algebra.shortening.radicals import closed_form
 from derive.analysis.bifurcations import thresholds

@@ -1,14 +1,11 @@
 """Stage: the open regions of parameter space, by which equilibria exist and which are stable."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from derive.algebra.polynomials.formulas import (
-    NONZERO,
     Factor,
     Formula,
     all_of,
@@ -20,6 +17,7 @@ from derive.algebra.polynomials.formulas import (
 )
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.roots import Root
+from derive.algebra.polynomials.signs import NONZERO
 from derive.algebra.proof.examples import example
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.conditions import short_condition

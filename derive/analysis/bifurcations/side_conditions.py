@@ -1,25 +1,14 @@
 """What must hold on a bifurcation's surface, besides its equation."""
 
-from __future__ import annotations
-
 from functools import reduce
 
 import sympy as sp
 
 from derive.algebra.cutoffs import PAGE
-from derive.algebra.polynomials.formulas import (
-    NONZERO,
-    POSITIVE,
-    ZERO,
-    Atom,
-    Formula,
-    all_of,
-    any_of,
-    product_has,
-    variables_in,
-)
+from derive.algebra.polynomials.formulas import Atom, Formula, all_of, any_of, product_has, variables_in
 from derive.algebra.polynomials.fractions import Fraction, coefficients, degree, remainder
 from derive.algebra.polynomials.roots import Root, at_root, is_polynomial, roots_of
+from derive.algebra.polynomials.signs import NONZERO, POSITIVE, ZERO
 from derive.algebra.shortening.conditions import Condition, short_condition
 from derive.algebra.shortening.equivalents import eliminants, exactly_without, shorten
 from derive.algebra.shortening.inequalities import written

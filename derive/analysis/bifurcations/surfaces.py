@@ -1,27 +1,16 @@
 """Where an eigenvalue crosses the edge of stability, and what kind of crossing it is."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 from flint import ctx
 
-from derive.algebra.polynomials.formulas import (
-    NONZERO,
-    POSITIVE,
-    ZERO,
-    Factor,
-    Formula,
-    all_of,
-    any_of,
-    factors_in,
-    product_has,
-)
+from derive.algebra.polynomials.formulas import Factor, Formula, all_of, any_of, factors_in, product_has
 from derive.algebra.polynomials.fractions import Fraction, degree
 from derive.algebra.polynomials.matrices import dot
 from derive.algebra.polynomials.roots import total_derivative
+from derive.algebra.polynomials.signs import NONZERO, POSITIVE, ZERO
 from derive.algebra.proof.prover import Region, Search
 from derive.algebra.proof.sampling import BITS, Balls
 from derive.algebra.shortening.radicals import plainest

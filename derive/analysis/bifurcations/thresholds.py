@@ -1,30 +1,15 @@
 """A surface solved for a parameter, the edges where it leaves that parameter's domain, and its limits."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 
 from derive.algebra.cutoffs import PAGE, PARAGRAPH
-from derive.algebra.polynomials.formulas import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONZERO,
-    POSITIVE,
-    ZERO,
-    Atom,
-    Factor,
-    Formula,
-    all_of,
-    any_of,
-    scaled,
-    variables_in,
-    weight,
-)
+from derive.algebra.polynomials.formulas import Atom, Factor, Formula, all_of, any_of, variables_in, weight
 from derive.algebra.polynomials.fractions import Fraction, coefficients, degree
 from derive.algebra.polynomials.roots import Root, at_root, roots_of
+from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO, scaled
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.conditions import short_condition

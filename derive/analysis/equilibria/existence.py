@@ -1,7 +1,5 @@
 """Where a solution of the equilibrium equations is real and feasible, in the parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from math import prod
 

@@ -1,9 +1,8 @@
 """Equilibria that are not isolated, and the points on a boundary at which they end."""
 
-from __future__ import annotations
-
-from derive.algebra.polynomials.formulas import NONZERO, ZERO, all_of, product_has, rewritten
+from derive.algebra.polynomials.formulas import all_of, product_has, rewritten
 from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.signs import NONZERO, ZERO
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.equivalents import shorten
 from derive.algebra.shortening.inequalities import verbatim, written

@@ -1,7 +1,5 @@
 """Stage: every equilibrium, its name, and where it exists."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cmp_to_key

@@ -1,18 +1,18 @@
 """The working form of an equilibrium: the set of parameters and roots where it exists."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import prod
 
 import sympy as sp
 
 from derive.algebra.cutoffs import LINE
-from derive.algebra.polynomials.formulas import POSITIVE, ZERO, Factor, Formula, all_of
+from derive.algebra.polynomials.formulas import Factor, Formula, all_of
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root
+from derive.algebra.polynomials.signs import POSITIVE, ZERO
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.conditions import Condition, short_condition
@@ -101,15 +101,9 @@ class Locus:
 
     def is_bulky(self, value: Fraction) -> bool:
         """Whether putting in the coordinates would swell it past use."""
-        bulk = len(value)
-        for index, above, below in zip(
-            range(self.ring.capacity), value.num.degrees(), value.den.degrees(), strict=True
-        ):
-            if index in self.values:
-                bulk *= max(len(self.values[index].num), len(self.values[index].den)) ** int(
-                    max(above, below)
-                )
-        return bulk > LARGEST_SUBSTITUTION
+        powers = list(map(max, value.num.degrees(), value.den.degrees()))
+        growth = (max(len(v.num), len(v.den)) ** int(powers[i]) for i, v in self.values.items())
+        return bool(len(value) * prod(growth) > LARGEST_SUBSTITUTION)
 
     def closed_form(self, value: Fraction) -> sp.Expr:
         """A function of the states as a short expression in the parameters and any implicit roots."""

@@ -1,7 +1,5 @@
 """Stage: comparative statics, or how each equilibrium value answers each original parameter."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,9 +7,10 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra.cutoffs import MANY_PARAMETERS, PARAGRAPH
-from derive.algebra.polynomials.formulas import NONZERO, POSITIVE, ZERO, Formula, all_of, weight
+from derive.algebra.polynomials.formulas import Formula, all_of, weight
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.roots import total_derivative
+from derive.algebra.polynomials.signs import NONZERO, POSITIVE, ZERO
 from derive.algebra.proof import effort
 from derive.algebra.shortening.conditions import short_condition
 from derive.algebra.shortening.inequalities import verbatim, written

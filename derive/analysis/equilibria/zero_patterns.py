@@ -1,7 +1,5 @@
 """Splitting the equilibrium equations by which states vanish."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import combinations
 

@@ -1,7 +1,5 @@
 """Stage: a cycle of a planar flow, at the default values or in a regime with nothing stable."""
 
-from __future__ import annotations
-
 from derive.algebra.proof import effort
 from derive.analysis.findings import Findings, Found
 from derive.numerics.cycles import measured_cycle

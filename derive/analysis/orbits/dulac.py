@@ -1,24 +1,14 @@
 """Global stability in the plane: bounded orbits, no cycles by Dulac's criterion, and nowhere else to go."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from itertools import combinations, product
 from typing import TypeAlias
 
 import sympy as sp
 
-from derive.algebra.polynomials.formulas import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONPOSITIVE,
-    NONZERO,
-    POSITIVE,
-    Formula,
-    all_of,
-    any_of,
-)
+from derive.algebra.polynomials.formulas import Formula, all_of, any_of
 from derive.algebra.polynomials.fractions import Fraction, by_monomials
+from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.equivalents import cost, shorten

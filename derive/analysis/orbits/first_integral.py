@@ -1,14 +1,13 @@
 """Stages: a first integral of a planar flow that separates, and which linear centres are true ones."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from derive.algebra.polynomials.formulas import NONZERO, POSITIVE, all_of
+from derive.algebra.polynomials.formulas import all_of
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.signs import NONZERO, POSITIVE
 from derive.analysis.domain import interior_region
 from derive.analysis.findings import Amended, Findings, Found, left_open
 from derive.analysis.stability.linearisation import Linearisations

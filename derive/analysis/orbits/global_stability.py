@@ -1,7 +1,5 @@
 """Stage: where a stable equilibrium attracts every orbit that starts with all states positive."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import sympy as sp

@@ -1,14 +1,13 @@
 """Global stability from a Lyapunov function of Volterra's type, with LaSalle's principle."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.polynomials.formulas import NONNEGATIVE, POSITIVE, ZERO, all_of
+from derive.algebra.polynomials.formulas import all_of
 from derive.algebra.polynomials.fractions import Fraction, by_monomials
+from derive.algebra.polynomials.signs import NONNEGATIVE, POSITIVE, ZERO
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact
 from derive.analysis.domain import parameter_region

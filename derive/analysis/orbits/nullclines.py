@@ -1,14 +1,13 @@
 """Stage: the curves on which one state of a planar system does not change."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import sympy as sp
 
-from derive.algebra.polynomials.formulas import ZERO, Atom, factors_in
+from derive.algebra.polynomials.formulas import Atom, factors_in
 from derive.algebra.polynomials.fractions import Fraction, Poly, coefficients, degree
 from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.signs import ZERO
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.inequalities import relation, written

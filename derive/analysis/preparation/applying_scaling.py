@@ -1,24 +1,14 @@
 """Carrying a system into a scaling's variables, and proving that no original parameter is left."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.polynomials.formulas import (
-    ANY_SIGN,
-    NONNEGATIVE,
-    POSITIVE,
-    ZERO,
-    Atom,
-    Formula,
-    all_of,
-    variables_in,
-)
+from derive.algebra.polynomials.formulas import Atom, Formula, all_of, variables_in
 from derive.algebra.polynomials.fractions import coefficients
 from derive.algebra.polynomials.ring import Ring, room_for
+from derive.algebra.polynomials.signs import ANY_SIGN, NONNEGATIVE, POSITIVE, ZERO
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.inequalities import relation, written

@@ -1,7 +1,5 @@
 """The equations that the stages work on, and how they relate to the declared ones."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections.abc import Iterable
 from itertools import chain, count
@@ -9,7 +7,7 @@ from itertools import chain, count
 from sympy import Ne
 from sympy.core.function import AppliedUndef
 
-from derive.algebra.polynomials.ring import RELATIONS
+from derive.algebra.polynomials.signs import SYMBOLS
 from derive.model.declaration import Model
 from derive.model.domains import parameter_domain, state_domain
 from derive.model.frozen import FrozenDict
@@ -20,9 +18,8 @@ def system_of(model: Model) -> System:
     """The model as written, with the signs that its symbols and functions carry spelt out."""
     domains = {x: state_domain(x) for x in model.states} | {p: parameter_domain(p) for p in model.parameters}
     calls = sorted({call for rate in model.equations.values() for call in rate.atoms(AppliedUndef)}, key=str)
-    comparisons = {signs: comparison for comparison, signs in RELATIONS.items()}
     stated = [
-        comparisons[parameter_domain(call).value](call, 0, evaluate=False)
+        SYMBOLS[parameter_domain(call).value](call, 0, evaluate=False)
         for call in calls
         if call.is_nonnegative or call.is_nonpositive
     ]

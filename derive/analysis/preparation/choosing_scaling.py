@@ -4,8 +4,6 @@ Setting independent dimensionless ratios to 1 fixes the units. Whichever are set
 others spans a lattice of the same, least, rank (Hubert and Labahn), and its basis is the groups.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction

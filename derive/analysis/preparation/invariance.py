@@ -1,10 +1,9 @@
 """Stage: a warning for each state that is taken as nonnegative but can become negative."""
 
-from __future__ import annotations
-
 import sympy as sp
 
-from derive.algebra.polynomials.formulas import NEGATIVE, all_of
+from derive.algebra.polynomials.formulas import all_of
+from derive.algebra.polynomials.signs import NEGATIVE
 from derive.algebra.proof.prover import Search
 from derive.analysis.domain import parameter_region
 from derive.analysis.findings import Added, Findings

@@ -1,7 +1,5 @@
 """Nondimensionalisation. A scaling that the engine finds passes the same check as one that a user gives."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """Conserved totals: weighted sums of states that never change. Each removes a state and adds a parameter."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import replace
 from itertools import combinations

@@ -1,7 +1,5 @@
 """Stage: the linearisation at each equilibrium, and the short condition for its stability."""
 
-from __future__ import annotations
-
 from collections.abc import Generator, Mapping, Sequence
 from typing import Literal
 
@@ -11,9 +9,6 @@ from sympy.logic.boolalg import Boolean
 from derive import records
 from derive.algebra.cutoffs import CLAUSE, PARAGRAPH
 from derive.algebra.polynomials.formulas import (
-    NEGATIVE,
-    POSITIVE,
-    ZERO,
     Formula,
     all_of,
     any_of,
@@ -23,6 +18,7 @@ from derive.algebra.polynomials.formulas import (
     variables_in,
 )
 from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.signs import NEGATIVE, POSITIVE, ZERO
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.conditions import Condition, short_condition
 from derive.algebra.shortening.radicals import in_roots

@@ -1,11 +1,10 @@
 """Stage: when states that are absent from an equilibrium grow from rarity, as "ratio > 1"."""
 
-from __future__ import annotations
-
 import sympy as sp
 
-from derive.algebra.polynomials.formulas import NONNEGATIVE, POSITIVE, all_of
+from derive.algebra.polynomials.formulas import all_of
 from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.signs import NONNEGATIVE, POSITIVE
 from derive.algebra.shortening.radicals import closed_form
 from derive.analysis.equilibria.locus import Locus
 from derive.analysis.findings import Findings, Found

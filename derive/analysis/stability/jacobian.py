@@ -1,7 +1,5 @@
 """The Jacobian at any state."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 import sympy as sp

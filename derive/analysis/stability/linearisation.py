@@ -1,7 +1,5 @@
 """The Jacobian at an equilibrium, reduced with the equilibrium equations, and its spectrum."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,8 +8,9 @@ from typing import TypeAlias
 import sympy as sp
 
 from derive.algebra.polynomials import matrices
-from derive.algebra.polynomials.formulas import POSITIVE, Formula
+from derive.algebra.polynomials.formulas import Formula
 from derive.algebra.polynomials.fractions import Fraction, coefficients
+from derive.algebra.polynomials.signs import POSITIVE
 from derive.analysis.equilibria.locus import Locus
 from derive.records.expressions import derivative
 

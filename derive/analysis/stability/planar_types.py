@@ -1,14 +1,13 @@
 """Stage: saddle, node, focus or centre, for the equilibria of a planar flow."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import sympy as sp
 
 from derive.algebra.cutoffs import PHRASE
-from derive.algebra.polynomials.formulas import NEGATIVE, NONNEGATIVE, POSITIVE, Signs, all_of, weight
+from derive.algebra.polynomials.formulas import all_of, weight
 from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, POSITIVE, Signs
 from derive.algebra.shortening.conditions import Condition
 from derive.algebra.shortening.inequalities import relation
 from derive.analysis.equilibria.locus import Locus

@@ -1,7 +1,5 @@
 """The Routh-Hurwitz (Liénard-Chipart) and Jury conditions on a characteristic polynomial."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import comb

@@ -1,7 +1,5 @@
 """The expressions that may be typed. Python's own parser would reserve names such as lambda."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Collection

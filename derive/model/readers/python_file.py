@@ -1,7 +1,5 @@
 """The models that a Python file declares. The file is run, as an import would run it."""
 
-from __future__ import annotations
-
 import sys
 import traceback
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """A model from equations typed as text."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping
 from typing import Literal

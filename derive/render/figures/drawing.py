@@ -1,7 +1,5 @@
 """From a planned figure to axes, or to a PDF that does not depend on the user's matplotlib settings."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Callable
 from typing import Any

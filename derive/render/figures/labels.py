@@ -1,7 +1,5 @@
 """Text put where it hides least of what is already drawn."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import product
 from typing import Any

@@ -1,7 +1,5 @@
 """A model's generated evaluators, loaded without writing them anywhere."""
 
-from __future__ import annotations
-
 import sys
 from types import ModuleType
 

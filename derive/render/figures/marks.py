@@ -1,7 +1,5 @@
 """The marks that all figures share. Shape and dashes carry the meaning, so colour is never needed."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """Orbits to draw, and the part of state space in which to draw them."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Sequence
 

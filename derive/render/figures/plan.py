@@ -1,7 +1,5 @@
 """Which figures a model gets, and at which parameter values. Nothing here draws."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """What the figures of one analysis share: its generated evaluators, and the notation of its notes."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any

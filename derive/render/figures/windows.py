@@ -1,7 +1,5 @@
 """Ranges of parameters in which there is something to see."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import reduce
 

@@ -1,7 +1,5 @@
 """The files under latex/: one for each model, the package that reads them, and the booklet."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from derive.records import Analysis

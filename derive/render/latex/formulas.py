@@ -1,7 +1,5 @@
 r"""The formulas that `\derived` can quote. Each is whole, with no abbreviation that would need defining."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """The derivation as Markdown with mathematics, for Jupyter."""
 
-from __future__ import annotations
-
 from derive.records import Analysis
 from derive.render.latex.steps import steps, title_of
 from derive.render.latex.typesetting.markup import Markdown

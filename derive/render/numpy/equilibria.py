@@ -1,7 +1,5 @@
 """The formulas of each equilibrium. The branches of one root share theirs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 

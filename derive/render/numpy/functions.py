@@ -1,7 +1,5 @@
 """The bodies of generated functions: named parts, then what is returned."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Lines of generated Python, and text that must stay text inside them."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterable
 from textwrap import wrap

@@ -1,7 +1,5 @@
 """Formulas and conditions as Python source."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence

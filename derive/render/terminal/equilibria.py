@@ -1,7 +1,5 @@
 """What the terminal says about each equilibrium."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Hashable, Iterator
 

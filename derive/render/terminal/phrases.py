@@ -1,7 +1,5 @@
 """Formulas and conditions as short phrases, with long repeated parts named."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping

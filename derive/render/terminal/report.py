@@ -1,7 +1,5 @@
 """What the terminal says about each kind of record."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Laying the report out on a console."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import accumulate, zip_longest
 

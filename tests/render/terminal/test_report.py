@@ -80,7 +80,7 @@ def test_holling_tanner_reads_like_the_book():
         "stable iff b > (a - R) (1 + a + d - R)/(2 a)",
         "always stable for a ≤ 1/2",
         "d < d_m",
-        "supercritical or subcritical",
+        "supercritical in some places and subcritical in others",
         "b < b_hopf: nothing stable",
         "Poincaré-Bendixson",
     ):

@@ -1,7 +1,5 @@
 """The bifurcation diagram: equilibria, and what replaces them, against one parameter."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import combinations, groupby
 from typing import Any

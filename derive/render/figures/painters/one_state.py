@@ -1,7 +1,5 @@
 """The phase line of a flow in one state, and the cobweb of a map."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 import numpy as np

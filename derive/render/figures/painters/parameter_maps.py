@@ -1,7 +1,5 @@
 """Parameter space: the regimes in a plane, and a threshold as a surface."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The phase portrait: orbits, nullclines, equilibria by type, and a cycle with its confined set."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

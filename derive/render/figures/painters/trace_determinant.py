@@ -1,7 +1,5 @@
 """The equilibria of a planar model in the plane of trace and determinant."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -4,8 +4,6 @@ TeX breaks the lines, since only it knows the host's page. What it cannot break 
 a pair of growing brackets) is kept narrower than `WIDEST_PIECE`, and long sums offer it places to break.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from functools import lru_cache

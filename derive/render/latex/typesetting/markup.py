@@ -1,7 +1,5 @@
 """The few constructs in which TeX and Markdown differ. The prose and the formulas are common to both."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import NamedTuple

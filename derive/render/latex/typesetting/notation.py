@@ -1,7 +1,5 @@
 """The names that a derivation gives to the model's symbols and to its own quantities."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterator

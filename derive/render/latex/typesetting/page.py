@@ -4,8 +4,6 @@ A formula is an expression, a condition or a string of TeX. A list of them is se
 tuple is joined by equals signs, less any member that is None or repeats another.
 """
 
-from __future__ import annotations
-
 from collections import ChainMap, Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

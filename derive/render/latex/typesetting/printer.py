@@ -1,7 +1,5 @@
 """Expressions and conditions as TeX, laid out as they are recorded: nothing is evaluated or expanded."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal

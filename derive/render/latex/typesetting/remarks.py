@@ -1,7 +1,5 @@
 """Plain sentences from the engine, with the symbols, formulas and equilibria in them set as mathematics."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 

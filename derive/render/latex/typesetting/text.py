@@ -1,7 +1,5 @@
 """A user's words as TeX or Markdown that prints just those words."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 

@@ -1,7 +1,5 @@
 """Records arranged as formulas and tables, for the templates to put words round."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 

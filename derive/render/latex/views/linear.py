@@ -1,7 +1,5 @@
 """Jacobians, conditions and types, arranged for the steps on linear stability."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 
 import sympy as sp

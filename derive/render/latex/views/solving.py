@@ -1,7 +1,5 @@
 """The steps that find an equilibrium, less those that a reader does not need."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """An equilibrium's stability tests as a reader meets them: named, written out, and grouped by reason."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field

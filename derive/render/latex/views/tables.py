@@ -1,7 +1,5 @@
 """The derivation's tables."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
