@@ -1,10 +1,12 @@
 """`analyse`: the stages in order, under one time limit."""
 
+import sys
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from math import isfinite
+from math import inf
 from time import monotonic
-from typing import Any
+from typing import Any, TypeAlias
 
 from derive import records
 from derive.algebra.polynomials.polynomial_ring import TooHardError
@@ -15,7 +17,7 @@ from derive.analysis.bifurcations.regimes import find_regimes
 from derive.analysis.domain import parameter_region
 from derive.analysis.equilibria.listing import find_equilibria
 from derive.analysis.equilibria.trends import find_trends
-from derive.analysis.findings import Added, Amended, Findings, Found, including, left_open
+from derive.analysis.findings import Added, Amended, Finding, Findings, Found, including, left_open
 from derive.analysis.orbits.cycles import find_cycles
 from derive.analysis.orbits.first_integral import find_first_integral, settle_centres
 from derive.analysis.orbits.global_stability import find_global_stability
@@ -45,10 +47,16 @@ class Stage:
     run: Callable[..., Findings]
     needs: str
     gives: str
-    share: float  # of the time that is left, for which it may search; after that it keeps long forms
     only: str = ""  # the `KINDS` that a system must be of
 
 
+@dataclass(frozen=True)
+class Progress:
+    analysis: records.Analysis
+    cut_short: str = ""  # why the run ended early, if it did
+
+
+News: TypeAlias = records.Analysis | Finding
 KINDS: dict[str, Callable[[System], bool]] = {
     "explicit": lambda system: not system.has_functions,  # otherwise the answer depends on the functions
     "flow": lambda system: not system.discrete,
@@ -57,27 +65,27 @@ KINDS: dict[str, Callable[[System], bool]] = {
 # A name is a field of the Analysis, "analysis" for all of it so far, or a working object.
 # fmt: off
 STAGES = [
-    Stage("equilibria", find_equilibria, "model reduced scales system", "equilibria families loci", 0.4),
-    Stage("stability", find_stability, "system loci equilibria", "equilibria jacobian linearisations", 0.6),
-    Stage("original parameters", find_original, "equilibria translator", "equilibria", 0.3),
-    Stage("invariance", find_escapes, "system", "warnings", 0.1, only="explicit"),
-    Stage("invasion thresholds", find_invasions, "linearisations translator", "invasions", 0.3),
+    Stage("equilibria", find_equilibria, "model reduced scales system", "equilibria families loci"),
+    Stage("stability", find_stability, "system loci equilibria", "equilibria jacobian linearisations"),
+    Stage("original parameters", find_original, "equilibria translator", "equilibria"),
+    Stage("invariance", find_escapes, "system", "warnings", only="explicit"),
+    Stage("invasion thresholds", find_invasions, "linearisations translator", "invasions"),
     Stage("bifurcations", find_bifurcations, "model linearisations equilibria families translator",
-          "bifurcations surfaces equilibria", 0.4, only="explicit"),
-    Stage("criticality", find_criticality, "bifurcations surfaces", "bifurcations", 0.5, only="explicit"),
-    Stage("regimes", find_regimes, "system loci linearisations translator", "regimes root_symbols", 0.4,
+          "bifurcations surfaces equilibria", only="explicit"),
+    Stage("criticality", find_criticality, "bifurcations surfaces", "bifurcations", only="explicit"),
+    Stage("regimes", find_regimes, "system loci linearisations translator", "regimes root_symbols",
           only="explicit"),
-    Stage("types", find_kinds, "linearisations equilibria", "equilibria", 0.3, only="planar flow"),
-    Stage("nullclines", find_nullclines, "system", "nullclines", 0.3, only="planar"),
-    Stage("first integral", find_first_integral, "system linearisations translator", "first_integral", 0.3,
+    Stage("types", find_kinds, "linearisations equilibria", "equilibria", only="planar flow"),
+    Stage("nullclines", find_nullclines, "system", "nullclines", only="planar"),
+    Stage("first integral", find_first_integral, "system linearisations translator", "first_integral",
           only="explicit planar flow"),
-    Stage("centres", settle_centres, "system equilibria first_integral", "equilibria", 0.3,
+    Stage("centres", settle_centres, "system equilibria first_integral", "equilibria",
           only="planar flow"),
-    Stage("comparative statics", find_trends, "loci equilibria", "trends", 0.4, only="explicit"),
-    Stage("global stability", find_global_stability, "analysis linearisations loci", "global_stability", 0.5,
+    Stage("comparative statics", find_trends, "loci equilibria", "trends", only="explicit"),
+    Stage("global stability", find_global_stability, "analysis linearisations loci", "global_stability",
           only="explicit flow"),
-    Stage("cycles", find_cycles, "analysis", "cycles", 0.8, only="explicit planar flow"),
-    Stage("names", check_renaming, "model equilibria bifurcations", "warnings", 1),
+    Stage("cycles", find_cycles, "analysis", "cycles", only="explicit planar flow"),
+    Stage("names", check_renaming, "model equilibria bifurcations", "warnings"),
 ]
 # fmt: on
 ESSENTIAL = ("equilibria", "stability")
@@ -86,29 +94,57 @@ ESSENTIAL = ("equilibria", "stability")
 def analyse(model: Model, *, time_limit: float = 60) -> Analysis:
     """Derive all that can be said of the model within `time_limit` seconds.
 
-    What is not settled by then is named in `open_questions`; the stages that finished are kept.
+    What is not settled by then is named in `open_questions`; what was found is kept.
     """
     if not isinstance(model, Model):
         raise ModelError(f"analyse takes a Flow or a Map, not {type(model).__name__}")
-    if not (isinstance(time_limit, (int, float)) and isfinite(time_limit) and time_limit > 0):
+    if not (isinstance(time_limit, (int, float)) and 0 < time_limit < inf):
         raise ModelError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
-    deadline = monotonic() + time_limit
-    declared = system_of(model)
-    analysis = records.Analysis(model, declared, (), declared, nondimensionalise(declared, None)[1], declared)
-    try:
-        for analysis in results_until(deadline, stages, model, deadline):  # noqa: B007 (the last one counts)
-            pass
-    except WorkerStoppedError as reason:
-        names = ("scaling", *(stage.name for stage in STAGES))
-        missing = ", ".join(name for name in names if name not in analysis.finished)
-        question = f"These stages did not finish, because {reason} ({time_limit:g} s allowed): {missing}."
-        analysis = replace(analysis, open_questions=(*analysis.open_questions, *[question] * bool(missing)))
+    analysis = final(model, min(time_limit, sys.float_info.max)).analysis
     equilibria = tuple(Equilibrium(**vars(each)) for each in analysis.equilibria)
-    return Analysis(**vars(replace(analysis, model=model, equilibria=equilibria)))
+    return Analysis(**vars(replace(analysis, equilibria=equilibria)))
 
 
-def stages(model: Model, deadline: float) -> Iterator[records.Analysis]:
-    """The analysis after each stage."""
+def final(model: Model, time_limit: float) -> Progress:
+    return deque(progress(model, time_limit), maxlen=1)[0]
+
+
+def progress(model: Model, time_limit: float) -> Iterator[Progress]:
+    """The analysis as it grows, finding by finding, in a worker. The last one is the result."""
+    analysis = None
+    try:
+        for news in results_until(monotonic() + time_limit, _news, model):
+            analysis = _updated(analysis, news, model)
+            yield Progress(analysis)
+    except WorkerStoppedError as reason:
+        analysis = analysis or _as_declared(model)
+        names = ("scaling", *(stage.name for stage in STAGES))
+        if missing := ", ".join(name for name in names if name not in analysis.finished):
+            question = f"These stages did not finish, because {reason} ({time_limit:g} s allowed): {missing}."
+            yield Progress(including(analysis, left_open(question)), str(reason))
+
+
+def stages(model: Model) -> Iterator[records.Analysis]:
+    """The analysis after each finding, in this process and with no time limit."""
+    analysis = None
+    for news in _news(model):
+        yield (analysis := _updated(analysis, news, model))
+
+
+def _updated(analysis: records.Analysis | None, news: News, model: Model) -> records.Analysis:
+    if isinstance(news, records.Analysis):
+        return replace(news, model=model)
+    assert analysis is not None
+    return including(analysis, news)
+
+
+def _as_declared(model: Model) -> records.Analysis:
+    declared = system_of(model)
+    return records.Analysis(model, declared, (), declared, nondimensionalise(declared, None)[1], declared)
+
+
+def _news(model: Model) -> Iterator[News]:
+    """The scaled model, and then each finding without its working objects."""
     declared = system_of(model)
     if parameter_region(declared).find().empty:
         raise ModelError("no parameter values satisfy the assumptions")
@@ -119,30 +155,42 @@ def stages(model: Model, deadline: float) -> Iterator[records.Analysis]:
     yield analysis
     for stage in STAGES:
         known = {**working, **vars(analysis), "analysis": analysis}
-        for finding in _findings(stage, system, [known[name] for name in stage.needs.split()], deadline):
+        for finding in _findings(stage, system, [known[name] for name in stage.needs.split()]):
             analysis = including(analysis, finding)
-            working |= finding if isinstance(finding, Found) else {}
-        yield analysis
+            if isinstance(finding, Found):
+                working |= finding
+                yield Found({key: value for key, value in finding.items() if key in vars(analysis)})
+            else:
+                yield finding
         if stage.name in ESSENTIAL and stage.name not in analysis.finished:
             return
 
 
-def _findings(stage: Stage, system: System, needed: list[Any], deadline: float) -> Findings:
+def _findings(stage: Stage, system: System, needed: list[Any]) -> Findings:
     applies = all(KINDS[kind](system) for kind in stage.only.split())
-    with effort.until(monotonic() + stage.share * (deadline - monotonic())) as allowance:
+    ending = Added(finished=[stage.name])
+    with effort.allowance() as allowance:
         try:
             for finding in stage.run(*needed) if applies else ():
                 given = {"equilibria"} if isinstance(finding, Amended) else finding.keys()
                 assert given <= {*stage.gives.split(), "open_questions"}, f"it gave {given}"
                 yield finding
-            yield Added(finished=[stage.name])
+                if isinstance(finding, Amended) and not allowance.place:  # that equilibrium is done
+                    effort.renew()
         except TooHardError as error:
-            yield left_open(f'The stage "{stage.name}" did not finish: {error}.')
+            ending = left_open(f'The stage "{stage.name}" did not finish: {error}.')
         except Exception as error:
             if stage.name in ESSENTIAL or isinstance(error, ModelError):
                 raise
-            yield left_open(f'The stage "{stage.name}" failed with an internal error: {error!r}.')
+            ending = left_open(f'The stage "{stage.name}" failed with an internal error: {error!r}.')
     if allowance.ran_out:
+        where = f" at {', '.join(allowance.ran_out)}" if all(allowance.ran_out) else ""
         yield left_open(
-            f'The stage "{stage.name}" used up its share of the time limit, so it may be long or partial.'
+            f'The stage "{stage.name}" used up its budget of steps{where}, so it may be long or partial.'
         )
+    if allowance.stalled:
+        yield left_open(
+            f'In the stage "{stage.name}" the solver was stopped for taking too long, '
+            "so it may be long or partial, and may differ on another machine."
+        )
+    yield ending

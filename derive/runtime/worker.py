@@ -1,23 +1,19 @@
-"""Running an analysis in another process, since FLINT and z3 cannot always be interrupted."""
+"""Work under a time limit. It runs in another process, since FLINT and z3 cannot always be interrupted."""
 
-import gc
-import io
-import multiprocessing
-import os
 import pickle
-import signal
-import traceback
-import warnings
-from collections.abc import Callable, Iterator
-from multiprocessing.connection import Connection
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from math import inf
+from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any, TypeVar
 
-import sympy as sp
-
-from derive.records.expressions import joined
+from derive.runtime.process import Process
 
 T = TypeVar("T")
+GLANCE = 0.2  # seconds: the longest single wait, since on Windows Ctrl-C does not end one
+DIED = "the process that did the work died, perhaps for lack of memory"
 
 
 class WorkerStoppedError(Exception):
@@ -26,79 +22,53 @@ class WorkerStoppedError(Exception):
 
 def results_until(deadline: float, work: Callable[..., Iterator[T]], *arguments: Any) -> Iterator[T]:
     """What the generator yields in time. Its exceptions are raised here."""
-    ours, theirs = multiprocessing.Pipe(duplex=False)
-    stop = _start(_serve, theirs, deadline, work, arguments)
-    theirs.close()
+    inbox: SimpleQueue[bytes | None] = SimpleQueue()
+    process, late = Process(work, arguments, deadline - monotonic(), inbox.put), False
     try:
-        while ours.poll(max(deadline - monotonic(), 0)):
-            kind, content = pickle.loads(ours.recv_bytes())
+        while True:
+            if not late and monotonic() >= deadline:
+                late = True
+                inbox.put(None)  # behind what came in time
+            try:
+                message = inbox.get(timeout=GLANCE)
+            except Empty:
+                continue
+            if message is None:
+                raise WorkerStoppedError("the time limit was reached" if late else DIED)
+            kind, content = pickle.loads(message)
             if kind == "done":
                 return
             if kind == "error":
                 raise content
             yield content
-        raise WorkerStoppedError("the time limit was reached")
-    except EOFError:
-        raise WorkerStoppedError("the process that did the work died, perhaps for lack of memory") from None
     finally:
-        stop()
-        ours.close()
+        process.stop()
 
 
-def _start(target: Callable[..., None], *arguments: Any) -> Callable[[], None]:
-    """Start the target and return a way to stop it. A bare fork also works inside a pool's worker."""
-    if not hasattr(os, "fork"):
-        process = multiprocessing.get_context("spawn").Process(target=target, args=arguments, daemon=True)
-        process.start()
-        return process.kill
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # about numpy's idle threads
-        child = os.fork()
-    if child == 0:
-        try:
-            target(*arguments)
-        finally:
-            os._exit(0)
+def side_by_side(
+    work: Callable[..., T], jobs: Sequence[tuple[Any, ...]], width: int
+) -> Iterator[tuple[int, T | Exception]]:
+    """Each job's index and its result or error, as it ends. Each has a process, so a death costs one job."""
+    inbox: SimpleQueue[tuple[int, bytes | None]] = SimpleQueue()
+    waiting, running = list(enumerate(jobs)), dict[int, Process]()
 
-    def stop() -> None:
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
+    def deliver(index: int, message: bytes | None) -> None:
+        inbox.put((index, message))
 
-    return stop
-
-
-def _serve(
-    pipe: Connection, deadline: float, work: Callable[..., Iterator[Any]], arguments: tuple[Any, ...]
-) -> None:
-    if hasattr(signal, "alarm"):  # so that the work ends even if whoever waits for it is killed
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.alarm(int(min(max(deadline - monotonic(), 0), 1e8)) + 5)
-    gc.freeze()  # what is inherited need not be scanned, nor copied by being scanned
-    gc.set_threshold(50_000)
     try:
-        for result in work(*arguments):
-            pipe.send_bytes(dumps(("result", result)))
-        pipe.send_bytes(dumps(("done", None)))
-    except Exception as error:
-        error.add_note(traceback.format_exc())
-        pipe.send_bytes(dumps(("error", error)))
+        while waiting or running:
+            while waiting and len(running) < width:
+                index, arguments = waiting.pop(0)
+                running[index] = Process(_once, (work, *arguments), inf, partial(deliver, index))
+            with suppress(Empty):
+                index, message = inbox.get(timeout=GLANCE)
+                if index in running:
+                    running.pop(index).stop()
+                    yield index, WorkerStoppedError(DIED) if message is None else pickle.loads(message)[1]
+    finally:
+        for process in running.values():
+            process.stop()
 
 
-def dumps(value: Any) -> bytes:
-    """Pickle, keeping each expression as it is laid out: sympy would evaluate it afresh on loading."""
-    stream = io.BytesIO()
-    _Pickler(stream).dump(value)
-    return stream.getvalue()
-
-
-class _Pickler(pickle.Pickler):
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, (sp.And, sp.Or)):
-            return joined, (type(value), value.args)
-        if isinstance(value, (sp.Add, sp.Mul, sp.Pow, sp.Rel, sp.exp, sp.log, sp.Piecewise)):
-            return _unevaluated, (type(value), value.args)
-        return NotImplemented
-
-
-def _unevaluated(kind: type[sp.Basic], arguments: tuple[sp.Basic, ...]) -> sp.Basic:
-    return kind(*arguments, evaluate=False)
+def _once(work: Callable[..., T], *arguments: Any) -> Iterator[T]:
+    yield work(*arguments)

@@ -1,48 +1,73 @@
-"""How hard to try: a count of failed searches, and a soft deadline after which long forms are kept."""
+"""How hard to try. Effort is counted in steps, so that no result depends on the speed of the machine.
+
+The pipeline opens an `allowance` for each stage, and a stage calls `renew` as it turns to each equilibrium.
+Searches `spend` steps, and are skipped once the budget is `exhausted`. With no allowance there is no bound.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
-from math import inf
-from time import monotonic
+from dataclasses import dataclass, field
 
+BUDGET = 8_000_000  # steps, each about a microsecond of work
 PATIENCE = 5  # long searches that may fail before only short ones are tried
 
 
 @dataclass
 class Allowance:
-    deadline: float = inf
-    ran_out: bool = False  # some search was skipped, so the caller must say so
+    budget: int
+    place: str = ""  # what is being worked on, if the stage has said
+    spent: int = 0
     failures: int = 0
+    # The caller must say so if either of these is set.
+    ran_out: list[str] = field(default_factory=list)  # the places at which a search was skipped
+    stalled: bool = False  # z3 had to be stopped in a routine that counts no steps
 
 
 _current: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
 
 
 @contextmanager
-def until(deadline: float) -> Iterator[Allowance]:
-    allowance = Allowance(deadline)
-    token = _current.set(allowance)
+def allowance(steps: int = BUDGET) -> Iterator[Allowance]:
+    opened = Allowance(steps)
+    token = _current.set(opened)
     try:
-        yield allowance
+        yield opened
     finally:
         _current.reset(token)
 
 
+def renew(place: str = "") -> None:
+    """Start a fresh budget, so that a hard equilibrium costs the next one nothing. `place` is its name."""
+    if current := _current.get():
+        current.place, current.spent, current.failures = place, 0, 0
+
+
+def spend(steps: int) -> None:
+    if current := _current.get():
+        current.spent += steps
+
+
 def note_failure() -> None:
-    if allowance := _current.get():
-        allowance.failures += 1
+    if current := _current.get():
+        current.failures += 1
+
+
+def note_stall() -> None:
+    if current := _current.get():
+        current.stalled = True
+        current.failures += 1
 
 
 def discouraged() -> bool:
-    allowance = _current.get()
-    return allowance is not None and allowance.failures >= PATIENCE
+    current = _current.get()
+    return current is not None and current.failures >= PATIENCE
 
 
 def exhausted() -> bool:
-    allowance = _current.get()
-    if allowance is None or monotonic() < allowance.deadline:
+    current = _current.get()
+    if current is None or current.spent < current.budget:
         return False
-    allowance.ran_out = True
+    if current.place not in current.ran_out:
+        current.ran_out.append(current.place)
     return True

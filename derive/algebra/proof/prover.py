@@ -35,6 +35,8 @@ STEPS = 1_000_000  # of z3, for one query
 # Terms, by the number of variables. On more, z3 seldom succeeds and often overruns its steps.
 LARGEST_QUERY = {0: 1, 1: 5000, 2: 1500, 3: 600, 4: 250, 5: 120}
 SPLITS = 2  # how deep a search divides into cases
+# In the steps of `effort`: drawing a sample, climbing from one, and looking at one term on it.
+SAMPLING, CLIMBING, TERM = 3000, 20_000, 20
 ATTEMPTS = 3  # sample points tried for a certificate
 
 
@@ -130,6 +132,7 @@ class Region:
         return self._searches[formula]
 
     def _find(self, formula: Formula) -> Search:
+        effort.spend(TERM * weight(formula))
         if propagated(all_of([self.facts, formula])) is False:
             return EMPTY
         if self.seems_possible(formula):
@@ -144,6 +147,7 @@ class Region:
         return self.where(formula)._search()
 
     def _search(self) -> Search:
+        effort.spend(SAMPLING + 10 * TERM * weight(self.facts))
         if (quick := _by_inspection(self.sample)).settled or effort.exhausted():
             return quick
         eliminated = Chart(self.ring).restricted(self.facts, bounds=False)
@@ -164,6 +168,7 @@ def _by_solvers(charts: list[Chart]) -> Search:
         return answer
     if (answer := _by_solver(ranked[0], STEPS // 10)).settled:
         return answer
+    effort.spend(CLIMBING + 20 * TERM * weight(charts[-1].residual))
     if (answer := Search(Sample(charts[-1], 0).climbed())).found:
         return answer
     if propagated(all_of([charts[-1].residual, am_gm.lemmas(charts[-1])])) is False:
@@ -235,6 +240,7 @@ def _by_case(chart: Chart, splits: int) -> Search:
         return EMPTY
     if effort.discouraged():
         return UNKNOWN
+    effort.spend(CLIMBING + 20 * TERM * weight(chart.residual))
     sample = Sample(chart)
     if (answer := _by_inspection(sample)).settled or (answer := _by_solver(chart, STEPS // 10)).settled:
         return answer

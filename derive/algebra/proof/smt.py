@@ -1,6 +1,8 @@
 """Real arithmetic decided by z3."""
 
 from collections.abc import Iterable
+from threading import Event, Thread
+from time import process_time
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -15,8 +17,10 @@ from derive.algebra.proof import effort
 from derive.algebra.proof.sampling import BITS, Balls
 
 # Effort is bounded by z3's own step count, so that answers are the same on every machine. A few of
-# its routines count no steps; the clock is there for those alone.
-BACKSTOP_MILLISECONDS = 500
+# its routines count no steps; processor time, which load does not change, is there for those alone.
+BACKSTOP_SECONDS = 2.0  # several times what the longest query takes that counts its steps
+GLANCE = 0.02  # seconds between looks at the processor time
+SETUP = 3000  # the steps that a query costs before z3 counts any
 OPERATORS = {
     POSITIVE: ">",
     NEGATIVE: "<",
@@ -37,11 +41,16 @@ def decide(ring: Ring, formula: Formula, positive: Iterable[int], steps: int) ->
     if ring not in _contexts:
         _contexts[ring] = z3.Context()
     solver = z3.Tactic("qfnra-nlsat", _contexts[ring]).solver()
-    solver.set("rlimit", steps, "timeout", BACKSTOP_MILLISECONDS + steps // 2000)
+    solver.set("rlimit", steps, "ctrl_c", False)  # or z3 would take Ctrl-C for itself
     solver.from_string("\n".join([*lines, f"(assert {_text(formula)})"]))
-    answer = solver.check()
-    if answer == z3.unknown and solver.reason_unknown() == "timeout":
-        effort.note_failure()
+    before = _steps_taken(solver)
+    answer = _checked(solver)
+    if answer is None:
+        del _contexts[ring]  # what it has seen now depends on when it was stopped
+        effort.note_stall()
+        effort.spend(int(BACKSTOP_SECONDS * 1e6))
+        return None
+    effort.spend(SETUP + (_steps_taken(solver) - before) % 2**32)
     if answer != z3.sat:
         return False if answer == z3.unsat else None
     model, values = solver.model(), [arb(1)] * ring.capacity
@@ -49,6 +58,36 @@ def decide(ring: Ring, formula: Formula, positive: Iterable[int], steps: int) ->
         if declaration.name().startswith("x"):
             values[int(declaration.name()[1:])] = _ball(model[declaration])
     return values
+
+
+def _steps_taken(solver: Any) -> int:
+    """By its whole context, modulo 2**32."""
+    statistics = solver.statistics()
+    return int(statistics.get_key_value("rlimit count")) if "rlimit count" in statistics.keys() else 0  # noqa: SIM118
+
+
+def _checked(solver: Any) -> Any:
+    """The answer, or None if z3 stalled. It works on another thread, so that this one can hear Ctrl-C."""
+    answers, done, limit = list[Any](), Event(), process_time() + BACKSTOP_SECONDS
+
+    def check() -> None:
+        try:
+            answers.append(solver.check())
+        except z3.Z3Exception:  # as when it runs out of memory
+            answers.append(z3.unknown)
+        finally:
+            done.set()
+
+    Thread(target=check, daemon=True).start()
+    try:
+        while not done.wait(GLANCE):
+            if process_time() > limit:
+                return None
+        return answers[0]
+    finally:
+        while not done.is_set():
+            solver.interrupt()
+            done.wait(GLANCE)
 
 
 def _ball(number: Any) -> Any:

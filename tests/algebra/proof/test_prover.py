@@ -62,9 +62,9 @@ def test_a_loose_bound_on_exp_is_not_taken_for_a_point():
     assert not region.find(region.ring.formula(impossible)).found
 
 
-def test_without_time_the_answer_is_unknown_and_says_so():
+def test_without_steps_the_answer_is_unknown_and_says_so():
     region = region_of()
-    with effort.until(0) as allowance:
+    with effort.allowance(0) as allowance:
         search = region.find(region.ring.formula(a**3 + b**3 + c**3 < 3 * a * b * c))
     assert allowance.ran_out
     assert not search.settled

@@ -5,7 +5,6 @@ import re
 import subprocess
 import sys
 from dataclasses import replace
-from time import monotonic
 
 import pytest
 import sympy as sp
@@ -21,7 +20,7 @@ from derive.render.latex.steps import steps
 from derive.render.latex.typesetting.markup import TeX
 from derive.render.latex.typesetting.page import Page
 from derive.render.latex.typesetting.remarks import Remarks
-from derive.runtime.worker import dumps
+from derive.runtime.pickling import dumps
 from tests.support import analysed
 
 
@@ -172,7 +171,7 @@ def test_a_cycle_is_called_proved_only_with_a_confined_set():
 
 @pytest.mark.parametrize("name", ["saturating_predation", "logistic_prey", "nicholson_bailey", "gause"])
 def test_an_analysis_renders_after_every_stage(name):
-    for analysis in stages(catalogue.load(name), monotonic() + 60):
+    for analysis in stages(catalogue.load(name)):
         assert r"\derivestep[The model]" in files(analysis)[f"latex/{name}.tex"]
         if "bifurcations" not in analysis.finished:
             assert "no bifurcation" not in notebook.markdown(analysis)
