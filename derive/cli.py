@@ -19,6 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"derive: {error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
+        kept = "; each model's output is whole, and none is lost" * (options.command == "build")
+        print(f"derive: interrupted{kept}", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:  # as in `derive show ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

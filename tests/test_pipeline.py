@@ -1,12 +1,18 @@
-import time
+import sys
 from dataclasses import replace
+from threading import Event
 
 import pytest
 
 import derive
 from derive import catalogue, pipeline
+from derive.algebra.proof import effort
+from derive.analysis.findings import left_open
 from derive.render import terminal
+from derive.runtime import worker
 from tests.support import analysed, evaluators
+
+needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="only a forked worker sees a patch")
 
 
 def with_stage(monkeypatch, name, stage):
@@ -14,10 +20,18 @@ def with_stage(monkeypatch, name, stage):
     monkeypatch.setattr(pipeline, "STAGES", changed)
 
 
+@needs_fork
 def test_the_time_limit_stops_a_stage_and_keeps_the_earlier_ones(monkeypatch, tmp_path, capsys):
-    with_stage(monkeypatch, "bifurcations", lambda *_: time.sleep(10**4))
-    analysis = derive.analyse(catalogue.load("falling_fruit"), time_limit=4)
-    [question] = analysis.open_questions
+    def hangs(*_):
+        yield left_open("Found in time.")
+        Event().wait()
+
+    with_stage(monkeypatch, "bifurcations", hangs)
+    for step in pipeline.progress(catalogue.load("falling_fruit"), 3e6):
+        if (analysis := step.analysis).open_questions:
+            monkeypatch.setattr(worker, "monotonic", lambda: float("inf"))
+    found, question = analysis.open_questions
+    assert found == "Found in time." and step.cut_short
     assert analysis["interior"].stable_if and "time limit" in question and "bifurcations" in question
     derive.write([analysis], tmp_path, figures=False)
     terminal.show(analysis)
@@ -31,10 +45,23 @@ def test_with_no_time_at_all_nothing_is_claimed():
     assert analysis.open_questions == evaluators(analysis).OPEN_QUESTIONS
 
 
+@needs_fork
 def test_a_later_stage_that_fails_costs_only_itself(monkeypatch):
     with_stage(monkeypatch, "regimes", lambda *_: 1 / 0)
     analysis = derive.analyse(catalogue.load("falling_fruit"))
     assert analysis.global_stability and "regimes" in analysis.open_questions[0]
+
+
+def test_running_out_of_steps_is_an_open_question(monkeypatch):
+    def greedy(*_):
+        effort.renew("interior")
+        effort.spend(effort.BUDGET)
+        return () if effort.exhausted() else 1 / 0
+
+    with_stage(monkeypatch, "regimes", greedy)
+    *_, analysis = pipeline.stages(derive.parse("x' = 1 - x"))
+    [question] = analysis.open_questions
+    assert '"regimes" used up its budget of steps at interior' in question
 
 
 @pytest.mark.parametrize("limit", [0, -1, float("nan"), "1"])

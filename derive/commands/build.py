@@ -1,25 +1,25 @@
 """`derive build`: derive what changed, in parallel, and bring the output folder up to date."""
 
-import multiprocessing
 import os
-import signal
 import sys
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from time import monotonic
+from math import inf
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from derive import catalogue
 from derive.commands.cache import Entry, digest, fingerprint, read_cache, write_cache
-from derive.commands.outcome import Outcome, failure, status_of
+from derive.commands.making import make
+from derive.commands.outcome import Outcome, failure
 from derive.commands.status import DONE, FAILED
 from derive.commands.targets import Target, targets
 from derive.model.declaration import Model
-from derive.pipeline import analyse
 from derive.render.folder import Folder
-from derive.render.writing import Change, change, check_distinct, rendered
+from derive.render.writing import Change, change, check_distinct
+from derive.runtime.worker import side_by_side
+
+Job = tuple[Model, float, bool, float]  # the arguments of `make`
 
 
 def build(arguments: Sequence[str], directory: str, time_limit: float, figures: bool, check: bool) -> int:
@@ -32,24 +32,27 @@ def build(arguments: Sequence[str], directory: str, time_limit: float, figures: 
     if not check:  # so that nobody waits for work that cannot be written
         own = {name: {f"{name}.py": b"", f"latex/{name}.tex": b""} for name in names}
         folder.check_free(change(folder, own, dropped).files)
-    prints = {each.model.name: fingerprint(each.model, time_limit) for each in wanted}
+    prints = {each.model.name: fingerprint(each.model) for each in wanted}
     due = [
         each
         for each in wanted
         if not _is_fresh(folder, entries.get(each.model.name), prints[each.model.name], figures)
     ]
-    outcomes = _reported([each.model for each in due], time_limit, figures)
+    outcomes = _reported(
+        [(each.model, time_limit, figures, _to_match(folder, entries, each.model.name)) for each in due]
+    )
     planned = change(folder, {each.name: each.files for each in outcomes if each.files}, dropped)
     status = max((each.status for each in outcomes), default=DONE)
     if check:
-        return max(status, _check(folder, planned))
+        return max(status, _check(folder, planned, all(each.files for each in outcomes)))
     if folder.models or any(each.files for each in outcomes):
         folder.update(planned.files, planned.removed)
         for target, outcome in zip(due, outcomes, strict=True):
             if outcome.files:
                 digests = {path: digest(content) for path, content in outcome.files.items()}
-                mark = prints[outcome.name] if outcome.status == DONE else ""
-                entries[outcome.name] = Entry(_source(target), mark, figures, digests)
+                reached = outcome.cut_short_after
+                mark = prints[outcome.name] if outcome.status == DONE and reached is None else ""
+                entries[outcome.name] = Entry(_source(target), mark, figures, digests, reached)
         write_cache(folder, entries)
     done = sum(each.status == DONE for each in outcomes)
     counts = {
@@ -75,6 +78,14 @@ def _is_fresh(folder: Folder, entry: Entry | None, mark: str, figures: bool) -> 
     )
 
 
+def _to_match(folder: Folder, entries: dict[str, Entry], name: str) -> float:
+    """The stages that a run cut short must finish to replace the output. Unless known, that is complete."""
+    entry = entries.get(name)
+    if entry and entry.cut_short_after is not None and entry.is_intact(folder):
+        return entry.cut_short_after
+    return inf if name in folder.models else 0
+
+
 def _orphans(
     folder: Folder, entries: dict[str, Entry], wanted: list[Target], whole_catalogue: bool
 ) -> list[str]:
@@ -84,7 +95,7 @@ def _orphans(
     return [name for name in others if (entries[name].source if name in entries else "") in sources]
 
 
-def _check(folder: Folder, planned: Change) -> int:
+def _check(folder: Folder, planned: Change, all_derived: bool) -> int:
     """Figures are not compared, since they are built and not kept."""
     faults = [
         (path, "missing" if folder.read(path) is None else "stale") for path in folder.changed(planned.files)
@@ -92,12 +103,12 @@ def _check(folder: Folder, planned: Change) -> int:
     faults += [(path, "surplus") for path in planned.removed if not path.startswith("figures/")]
     for path, fault in faults:
         print(f"derive: {folder.root / path} is {fault}", file=sys.stderr)
-    if not faults:
+    if all_derived and not faults:
         print(f"{folder.root} is up to date")
     return FAILED if faults else DONE
 
 
-def _reported(models: list[Model], time_limit: float, figures: bool) -> list[Outcome]:
+def _reported(jobs: list[Job]) -> list[Outcome]:
     """A line for each model as it ends, under a progress bar if this is a terminal."""
     console, found = Console(), {}
     columns = "deriving", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
@@ -105,42 +116,21 @@ def _reported(models: list[Model], time_limit: float, figures: bool) -> list[Out
     with Progress(
         *columns, console=console, transient=True, auto_refresh=False, disable=not console.is_terminal
     ) as bar:
-        task = bar.add_task("", total=len(models))
-        for outcome in _outcomes(models, time_limit, figures):
+        task = bar.add_task("", total=len(jobs))
+        for outcome in _outcomes(jobs):
             found[outcome.name] = outcome
             if outcome.status == DONE:
                 print(f"{outcome.name}: {outcome.seconds:.1f} s", *outcome.notes, sep="\n    ", flush=True)
             else:
                 print(f"derive: {outcome.name}: {' '.join(outcome.notes)}", file=sys.stderr)
             bar.update(task, advance=1, refresh=True)
-    return [found[model.name] for model in models]
+    return [found[model.name] for model, *_ in jobs]
 
 
-def _outcomes(models: list[Model], time_limit: float, figures: bool) -> Iterator[Outcome]:
+def _outcomes(jobs: list[Job]) -> Iterator[Outcome]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if min(cores, len(models)) < 2:
-        yield from (_work(model, time_limit, figures) for model in models)
+    if min(cores, len(jobs)) < 2:
+        yield from (make(*job) for job in jobs)
         return
-    context = multiprocessing.get_context("fork" if hasattr(os, "fork") else "spawn")
-    quiet = signal.SIGINT, signal.SIG_DFL  # on Ctrl-C a worker ends with no traceback
-    with ProcessPoolExecutor(min(cores, len(models)), context, signal.signal, quiet) as pool:
-        jobs = {pool.submit(_work, model, time_limit, figures): model.name for model in models}
-        for job in as_completed(jobs):
-            try:
-                yield job.result()
-            except Exception as error:
-                yield failure(jobs[job], error)
-
-
-def _work(model: Model, time_limit: float, figures: bool) -> Outcome:
-    start = monotonic()
-    try:
-        analysis = analyse(model, time_limit=time_limit)
-        files = rendered(analysis, figures)
-    except Exception as error:
-        return failure(model.name, error)
-    notes = (
-        *(f"warning: {each}" for each in analysis.warnings),
-        *(f"open: {each}" for each in analysis.open_questions),
-    )
-    return Outcome(model.name, status_of(analysis), notes, files, monotonic() - start)
+    for index, result in side_by_side(make, jobs, cores):
+        yield failure(jobs[index][0].name, result) if isinstance(result, Exception) else result

@@ -24,6 +24,7 @@ class Entry:
     fingerprint: str
     has_figures: bool
     digests: dict[str, str]
+    cut_short_after: int | None = None  # as in `Outcome`
 
     def is_intact(self, folder: Folder) -> bool:
         return all(digest(folder.read(path) or b"") == each for path, each in self.digests.items())
@@ -47,8 +48,9 @@ def digest(content: bytes) -> str:
     return sha256(content).hexdigest()
 
 
-def fingerprint(model: Model, time_limit: float) -> str:
-    return digest(ascii((_engine(), model.discrete, _spelt(model), time_limit)).encode())
+def fingerprint(model: Model) -> str:
+    """The time limit is no part of it, since a run that ends by itself is the same under any."""
+    return digest(ascii((_engine(), model.discrete, _spelt(model))).encode())
 
 
 def _spelt(value: object) -> object:

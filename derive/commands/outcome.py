@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from derive.commands.status import BAD_INPUT, DONE, FAILED
 from derive.model.errors import ModelError
 from derive.records import Analysis
+from derive.runtime.worker import WorkerStoppedError
+
+RENDERING = 4.0  # seconds past the time limit, in which what was found by then may still be rendered
 
 
 @dataclass(frozen=True)
@@ -14,6 +17,7 @@ class Outcome:
     notes: tuple[str, ...]
     files: dict[str, bytes] = field(default_factory=dict)
     seconds: float = 0
+    cut_short_after: int | None = None  # how many stages finished, if the run ended early
 
 
 def status_of(analysis: Analysis) -> int:
@@ -24,4 +28,6 @@ def status_of(analysis: Analysis) -> int:
 def failure(name: str, error: Exception) -> Outcome:
     if isinstance(error, ModelError):
         return Outcome(name, BAD_INPUT, (str(error),))
+    if isinstance(error, WorkerStoppedError):
+        return Outcome(name, FAILED, (f"{error}; any earlier output stays as it was",))
     return Outcome(name, FAILED, (f"internal error: {type(error).__name__}: {error}",))

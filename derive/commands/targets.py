@@ -21,7 +21,7 @@ def targets(arguments: Sequence[str]) -> list[Target]:
     for each in dict.fromkeys(each if each in catalogue.NAMES else Path(each) for each in arguments):
         if isinstance(each, str):
             found.append(Target(catalogue.load(each), None))
-        elif each.suffix == ".py":
+        elif each.suffix.lower() == ".py":
             found += [Target(model, each.resolve()) for model in models_in(each)]
         else:
             names = ", ".join(sorted(catalogue.NAMES))

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from derive.model.errors import ModelError
@@ -59,7 +59,7 @@ class Folder:
                 if os.path.lexists(parent) and not parent.is_dir():
                     raise ModelError(f"{parent} is not a folder, so nothing can be written in it")
 
-    def update(self, files: Files, removed: Iterable[str] = ()) -> None:
+    def update(self, files: Files, removed: Sequence[str] = ()) -> None:
         """All or nothing: every file is complete beside its target before any is moved into place."""
         self.check_free(files)
         drafts: dict[Path, Path] = {}
@@ -69,16 +69,24 @@ class Folder:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 drafts[target] = target.with_name(f".{target.name}.{os.getpid()}.part")
                 drafts[target].write_bytes(files[path])
-            for target, draft in drafts.items():
-                draft.replace(target)
-                self._forget_bytecode(target)
-            for path in removed:
-                (self.root / path).unlink(missing_ok=True)
+            try:
+                self._put_in_place(drafts, removed)
+            except KeyboardInterrupt:  # stopping now would leave old files among new ones
+                self._put_in_place(drafts, removed)
+                raise
         except OSError as error:
             raise ModelError(f"cannot write {error.filename or self.root}: {error.strerror}") from None
         finally:
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)
+
+    def _put_in_place(self, drafts: Mapping[Path, Path], removed: Sequence[str]) -> None:
+        for target, draft in drafts.items():
+            if draft.exists():
+                draft.replace(target)
+            self._forget_bytecode(target)
+        for path in removed:
+            (self.root / path).unlink(missing_ok=True)
 
     def _owner(self, path: str) -> str | None:
         if (self.root / path).is_symlink():

@@ -6,6 +6,7 @@ import sympy as sp
 import derive
 from derive.catalogue import parts
 from derive.catalogue.lotka_volterra_web import web
+from derive.pipeline import stages
 from tests.oracle import compare
 from tests.support import agree, equal, evaluators, read, typed
 
@@ -168,5 +169,5 @@ def test_every_combination_of_parts_derives(growth, intake, predator):
 
 
 def test_a_web_of_three_is_never_stable_inside():
-    interior = derive.analyse(web(3), time_limit=30)["interior"]
+    interior = next(each for each in stages(web(3)) if "stability" in each.finished)["interior"]
     assert interior.trace == 0 and interior.stable_if is sp.false

@@ -1,10 +1,14 @@
+import os
 import shutil
 import subprocess
 import sys
+from itertools import count
+from pathlib import Path
 
 import pytest
 
 from derive.cli import main
+from tests.test_pipeline import needs_fork, with_stage
 
 HEADER = "from sympy import *\nfrom derive import *\nx, u, a, b = symbols('x u a b', positive=True)\n"
 GROWTH = "growth = Flow({x: x*(a - b*x)}, name='growth')\n"
@@ -147,3 +151,73 @@ def test_help_loads_no_mathematics():
         [sys.executable, "-X", "importtime", "-m", "derive", "--help"], capture_output=True, text=True
     )
     assert "build" in result.stdout and "sympy" not in result.stderr and "numpy" not in result.stderr
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "utf-32", "latin-1"])
+def test_a_file_may_have_a_capital_suffix_and_another_encoding(run, tmp_path, encoding):
+    source = "# coding: latin-1\n" + HEADER + "m = Flow({x: a - x}, name='m', title='Hénon')\r\n"
+    (tmp_path / "mine.PY").write_bytes(source.encode(encoding))
+    status, out, _ = run("show", "mine.PY")
+    assert status == 0 and "Hénon" in out
+
+
+def test_a_file_in_an_unknown_encoding_is_refused_with_the_cause(run, tmp_path):
+    (tmp_path / "mine.py").write_bytes((HEADER + "# Hénon").encode("latin-1"))
+    status, _, errors = run("show", "mine.py")
+    assert status == 2 and "line 4: this is not UTF-8" in errors
+
+
+@pytest.mark.parametrize("keeps_cache", [True, False])
+def test_a_run_out_of_time_leaves_complete_output(run, tmp_path, keeps_cache):
+    build(run, GROWTH)
+    if not keeps_cache:
+        shutil.rmtree(tmp_path / "out/__pycache__")
+    before = contents(tmp_path / "out")
+    status, _, errors = build(run, GROWTH.replace("b*x", "b*x**2"), "--time-limit", "1e-9")
+    assert status == 1 and "time limit" in errors and "earlier output stays" in errors
+    assert contents(tmp_path / "out") == before
+
+
+@needs_fork
+def test_partial_output_is_written_once_and_gives_way_only_to_more(run, tmp_path, monkeypatch):
+    def dying_in(stage):
+        with monkeypatch.context() as patch:
+            with_stage(patch, stage, lambda *_: os._exit(1))
+            return build(run, GROWTH)[0], contents(tmp_path / "out")
+
+    status, partial = dying_in("regimes")
+    assert status == 0 and b"died" in partial["growth.py"]
+    assert dying_in("stability") == (1, partial)
+    assert dying_in("names")[1] != partial
+    assert "1 derived" in build(run, GROWTH)[1] and b"died" not in contents(tmp_path / "out")["growth.py"]
+
+
+@needs_fork
+def test_figures_that_are_cut_short_cost_no_other_output(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("derive.render.figures.files", lambda _: os._exit(1))
+    status, out, _ = run("build", "mine.py", "-o", "out", source=GROWTH)
+    assert status == 0 and "no figures" in out and "growth.py" in contents(tmp_path / "out")
+    build(run, GROWTH)
+    before = contents(tmp_path / "out")
+    status, _, errors = run("build", "mine.py", "-o", "out", source=GROWTH.replace("b*x", "b*x**2"))
+    assert status == 1 and "earlier output stays" in errors and contents(tmp_path / "out") == before
+
+
+@pytest.mark.parametrize("command", ["show", "build"])
+def test_rendering_is_under_the_time_limit(run, monkeypatch, command):
+    monkeypatch.setattr("derive.commands.making.RENDERING", -60)
+    monkeypatch.setattr("derive.commands.show.RENDERING", -60)
+    status, _, errors = run(command, "mine.py", source=GROWTH)
+    assert status == 1 and "the time limit was reached while" in errors
+
+
+def test_ctrl_c_while_files_are_moved_leaves_a_whole_folder(run, tmp_path, monkeypatch):
+    move, calls = Path.replace, count()
+
+    def interrupted(*paths):
+        if next(calls) == 1:
+            raise KeyboardInterrupt
+        return move(*paths)
+
+    monkeypatch.setattr(Path, "replace", interrupted)
+    assert build(run, GROWTH)[0] == 130 and build(run, GROWTH, "--check")[0] == 0

@@ -1,6 +1,8 @@
 """The models that a Python file declares. The file is run, as an import would run it."""
 
+import io
 import sys
+import tokenize
 import traceback
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,14 +10,12 @@ from types import ModuleType
 
 from derive.model.declaration import Model
 from derive.model.errors import ModelError
+from derive.model.readers.decoding import text_of
 
 
 def models_in(path: Path) -> list[Model]:
     """Those bound to a name at the top level, or held in a list, tuple or dict there."""
-    try:
-        source = path.read_bytes()
-    except OSError as error:
-        raise ModelError(f"cannot read {path}: {error.strerror}") from None
+    source = text_of(path, _declared_encoding)
     module = ModuleType("_derive_models")
     module.__file__ = str(path)
     search = list(sys.path)
@@ -33,6 +33,13 @@ def models_in(path: Path) -> list[Model]:
     if not found:
         raise ModelError(f"{path} declares no model; assign a Flow or a Map to a name")
     return list(found.values())
+
+
+def _declared_encoding(content: bytes) -> str:
+    try:
+        return tokenize.detect_encoding(io.BytesIO(content).readline)[0]
+    except SyntaxError:
+        return "utf-8"
 
 
 def _contents(value: object) -> Iterable[object]:

@@ -1,0 +1,42 @@
+"""The text of a model file, in whichever Unicode form an editor or a shell saved it."""
+
+import codecs
+from collections.abc import Callable
+from pathlib import Path
+
+from derive.model.errors import ModelError
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def text_of(path: Path, declared: Callable[[bytes], str] | None = None) -> str:
+    """With "\\n" ending each line. `declared` finds the encoding in a format that can name its own."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise ModelError(f"cannot read {path}: {error.strerror}") from None
+    encoding = _evident(content) or (declared(content) if declared else "utf-8")
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content[: error.start].decode(encoding, "replace").count("\n") + 1
+        name = encoding.removesuffix("-sig").upper()
+        raise ModelError(f"{path}, line {line}: this is not {name} text; save the file as UTF-8") from None
+    if "\0" in text:
+        raise ModelError(f"{path} holds null bytes, so it is not text; save the file as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _evident(content: bytes) -> str | None:
+    """From a byte order mark, or from the zero that UTF-16 puts beside a first character in ASCII."""
+    for mark, encoding in MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    return {0: "utf-16-be", 1: "utf-16-le"}.get(content[:2].find(0))
