@@ -26,7 +26,9 @@ def parameter_region(
             if isinstance(assumption, sp.Equality) and isinstance(assumption.lhs, AppliedUndef):
                 ring.identify(assumption.lhs, assumption.rhs)
             facts.append(ring.formula(assumption))
-    return Region(ring, all_of(facts))
+    region = Region(ring, all_of(facts))
+    ring.assumed_sign = region.sign
+    return region
 
 
 def preferred(system: System, ring: Ring) -> list[int]:

@@ -85,7 +85,7 @@ def whole_root(
 
 
 def _power_of_zero(ring: PolynomialRing, exponent: Fraction) -> Fraction:
-    sign = ring.evident_sign(exponent)
+    sign = ring.assumed_sign(exponent)
     if sign == -1:
         raise ZeroDivisionError("a negative power of zero")
     if sign == 1:

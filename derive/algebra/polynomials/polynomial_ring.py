@@ -1,6 +1,6 @@
 """FLINT polynomials in named generators: their factors, and the signs that their coefficients show."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -49,6 +49,7 @@ class PolynomialRing:
         self.positive = {self.index[symbol] for symbol in positive}
         self.kernels: dict[int, Kernel] = {}
         self.zero, self.one = Fraction(self.context.constant(0)), Fraction(self.context.constant(1))
+        self.assumed_sign: Callable[[Fraction], int | None] = self.evident_sign  # a domain may know more
         self._factors: dict[str, Factor] = {}
         self._factorisations: dict[str, tuple[fmpq, list[tuple[Factor, int]]]] = {}
         self.fractions: dict[sp.Expr, Fraction] = {}  # each expression that has been converted

@@ -37,8 +37,11 @@ class Ring(PolynomialRing):
         self.fractions[unspecified] = self(value)
 
     def __call__(self, expression: sp.Expr, at: Mapping[sp.Symbol, Fraction] | None = None) -> Fraction:
-        """As a fraction, with the symbols in `at` replaced. A pole raises ZeroDivisionError."""
-        if at and not expression.free_symbols.isdisjoint(at):
+        """As a fraction, with the symbols, or sums, in `at` replaced. A pole raises ZeroDivisionError."""
+        if at and (
+            not expression.free_symbols.isdisjoint(at)
+            or any(expression.has(part) for part in at if not part.is_Symbol)
+        ):
             return at[expression] if expression in at else self._convert(expression, at)
         if expression not in self.fractions:
             self.fractions[expression] = self._convert(expression, {})
@@ -128,6 +131,8 @@ class Ring(PolynomialRing):
         base, exponent = self(expression.base, at), self(expression.exp, at)
         if expression.exp.is_Integer:
             return all_of([inner, self.has(base, NONZERO)])
+        if base == 0 and (sign := self.assumed_sign(exponent)) is not None:
+            return sign > 0 and inner
         at_zero = all_of([self.has(base, ZERO), self.has(exponent, POSITIVE)])
         return all_of([inner, any_of([self.has(base, POSITIVE), at_zero])])
 

@@ -4,12 +4,16 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 import sympy as sp
+from flint import arb, ctx, fmpq
 
 from derive.algebra.polynomials.formulas import Formula, all_of, any_of, factors_in, implication
 from derive.algebra.polynomials.fractions import Fraction, Poly, cleared, coefficients, degree, variables
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.signs import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO
+from derive.algebra.proof.sampling import BITS, fill_kernels
 
+BOUND_BITS = 40  # of the bounds on a number: longer ones slow the solver
+LARGEST_EXPONENT = 4000  # of two; a bound past it is too long to write out
 LARGEST_FACTOR = 400  # terms; each is differentiated away in turn, which is quadratic
 
 
@@ -85,9 +89,8 @@ def axioms(ring: Ring, indices: Iterable[int]) -> Formula:
             facts.append(implication(_where(ring, ring.has(base, NONNEGATIVE), base), defining))
         elif kernel.kind == "power":
             facts.append(_power_facts(ring, value, *kernel.arguments))
-        if not kernel.depends_on and kernel.kind != "function" and kernel.expression.is_real:
-            close = ring(sp.Rational(str(kernel.expression.evalf(12))))
-            facts.append(ring.has(close**2 - (value - close) ** 2 * 10**20, NONNEGATIVE))
+        if kernel.depends_on | {index} <= ring.computed:
+            facts.append(_enclosure(ring, index))
     for defined, x, y in graph:
         facts.append(implication(_where(ring, defined, x, y), _exponential_facts(ring, x, y)))
     for (first, x1, y1), (second, x2, y2) in combinations(graph, 2):
@@ -98,6 +101,22 @@ def axioms(ring: Ring, indices: Iterable[int]) -> Formula:
             )
         )
     return all_of(facts)
+
+
+def _enclosure(ring: Ring, index: int) -> Formula:
+    """Rational bounds on a kernel that is a number, rounded outwards from a ball that surely holds it."""
+    balls = [arb(1)] * ring.capacity
+    with ctx.workprec(BITS):
+        fill_kernels(ring, balls)
+    if not balls[index].is_finite():
+        return True
+    with ctx.workprec(BOUND_BITS):
+        ends = {1: balls[index].lower().man_exp(), -1: balls[index].upper().man_exp()}
+    return all_of(
+        ring.has((ring.generator(index) - fmpq(2) ** int(power) * digits) * way, NONNEGATIVE)
+        for way, (digits, power) in ends.items()
+        if abs(power) < LARGEST_EXPONENT
+    )
 
 
 def _where(ring: Ring, condition: Formula, *fractions: Fraction) -> Formula:
@@ -125,4 +144,6 @@ def _power_facts(ring: Ring, value: Fraction, base: Fraction, exponent: Fraction
         _same_sign(ring, value - base, (exponent - 1) * (base - 1)),
         ring.has(tangent * exponent * (exponent - 1), NONNEGATIVE),
     ]
-    return implication(_where(ring, ring.has(base, POSITIVE), base, exponent), all_of(facts))
+    vanishing = all_of([ring.has(base, ZERO), ring.has(exponent, POSITIVE)])
+    cases = (ring.has(base, POSITIVE), all_of(facts)), (vanishing, ring.has(value, ZERO))
+    return all_of(implication(_where(ring, case, base, exponent), fact) for case, fact in cases)

@@ -216,8 +216,27 @@ def _linear(ring: Ring, piece: Piece, poly: Poly, variable: int, kernel: int | N
             links = (*piece.links, Link("inverted", kernel, poly, value))
             yield replace(piece, equations=equations, side=side, links=links)
     except ZeroDivisionError:
-        pass  # every solution of this case lies on a pole
+        pass  # raised only where a value is undefined throughout the case, which then has no solution
+    if kernel is not None:
+        yield from _flat_powers(
+            ring, replace(piece, side=all_of([piece.side, ring.has(slope, NONZERO)])), kernel
+        )
     yield replace(piece, equations=(*others, slope, constant))
+
+
+def _flat_powers(ring: Ring, piece: Piece, index: int) -> Iterator[Piece]:
+    """The cases that inverting a power leaves out: 0**e is 0, and b**0 is 1."""
+    if ring.kernels[index].kind != "power":
+        return
+    base, exponent = ring.kernels[index].arguments
+    cases = [(base, exponent, ring.zero)]
+    if ring.support(exponent).isdisjoint(piece.unknowns):  # else logarithms are taken, which covers it
+        cases.append((exponent, base, ring.one))
+    for vanishing, positive, value in cases:
+        if ring.has(vanishing, ZERO) is not False:
+            equations = (Fraction(each).replace(index, value).num for each in piece.equations)
+            side = all_of([ring.substitute_in(piece.side, {index: value}), ring.has(positive, POSITIVE)])
+            yield replace(piece, equations=(*equations, vanishing.num), side=side)
 
 
 def _inverse(ring: Ring, index: int, variable: int, value: Fraction) -> tuple[Fraction, Formula]:
@@ -233,7 +252,8 @@ def _inverse(ring: Ring, index: int, variable: int, value: Fraction) -> tuple[Fr
         return first - kernels.logarithm(ring, value), valid
     exponent = kernel.arguments[1]
     if variable in ring.support(exponent):
-        return exponent * kernels.logarithm(ring, first) - kernels.logarithm(ring, value), valid
+        equation = exponent * kernels.logarithm(ring, first) - kernels.logarithm(ring, value)
+        return equation, all_of([valid, ring.has(first, POSITIVE)])
     return first - kernels.power(ring, value, exponent**-1), all_of([valid, ring.has(exponent, NONZERO)])
 
 

@@ -26,6 +26,7 @@ from derive.analysis.domain import preferred
 from derive.analysis.equilibria import existence
 from derive.analysis.equilibria.families import describe_families, is_doubtful
 from derive.analysis.equilibria.locus import Face, Locus
+from derive.analysis.equilibria.special_cases import rejoined
 from derive.analysis.equilibria.zero_patterns import faces
 from derive.analysis.findings import Findings, Found, left_open
 from derive.model.declaration import Model
@@ -39,6 +40,7 @@ def find_equilibria(model: Model, reduced: System, scales: Scales, system: Syste
     families, points = list[Locus](), list[Locus]()
     depth = inf if len(system.parameters) <= MANY_PARAMETERS else 1
     for face in faces(system):
+        isolated = list[Locus]()
         try:
             for piece in _pieces(face, depth):
                 if piece.coincidences > depth:
@@ -46,10 +48,11 @@ def find_equilibria(model: Model, reduced: System, scales: Scales, system: Syste
                         "Equilibria that need several equations among the parameters at once were not sought."
                     )
                 else:
-                    (families if piece.unknowns else points).extend(_loci(face, piece))
+                    (families if piece.unknowns else isolated).extend(_loci(face, piece))
         except TooHardError as error:
             absent = ", ".join(system.labels[state] for state in face.absent) or "no state"
             yield left_open(f"The equilibria where {absent} vanishes were not all found: {error}.")
+        points += rejoined(isolated)
     if any(map(is_doubtful, families)):
         yield left_open(
             "The equation of a family has only multiple roots, so its points may be isolated after all."

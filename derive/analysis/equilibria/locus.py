@@ -34,6 +34,7 @@ class Face:
     equations: list[Fraction]
     side: Formula  # no poles, and each state in its domain
     given: Formula  # what is assumed of unspecified functions
+    flat: tuple[sp.Expr, ...] = ()  # bases of powers that vanish too; their equations come last
 
     @property
     def ring(self) -> Ring:
@@ -41,7 +42,7 @@ class Face:
 
     @cached_property
     def zeros(self) -> dict[sp.Symbol, Fraction]:
-        return dict.fromkeys(self.absent, self.ring.zero)
+        return dict.fromkeys((*self.absent, *self.flat), self.ring.zero)
 
     @cached_property
     def region(self) -> Region:

@@ -1,11 +1,16 @@
-"""Splitting the equilibrium equations by which states vanish."""
+"""Splitting the equilibrium equations by which states, and which bases of powers, vanish."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import combinations
 
 import sympy as sp
 
 from derive.algebra.polynomials.formulas import all_of
+from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.kernels import LARGEST_ROOT
+from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.signs import POSITIVE, ZERO
 from derive.analysis.domain import parameter_region
 from derive.analysis.equilibria.locus import Face
 from derive.model.domains import Domain
@@ -23,14 +28,36 @@ def faces(system: System) -> Iterator[Face]:
             absent = tuple(state for state in bounded if state not in present)
             zeros = {ring.index[state]: 0 for state in absent}
             if not any(ring.evident_sign(poly.subs(zeros)) for poly in rational):
-                if face := _face(system, present, absent):
-                    yield face
+                bases = _bases(system, ring, absent)
+                for size in range(len(bases) + 1):
+                    for flat in combinations(bases, size):
+                        if face := _face(system, present, absent, {each: each in flat for each in bases}):
+                            yield face
 
 
-def _face(system: System, present: tuple[sp.Symbol, ...], absent: tuple[sp.Symbol, ...]) -> Face | None:
+def _bases(system: System, ring: Ring, absent: tuple[sp.Symbol, ...]) -> list[sp.Expr]:
+    """Those that may vanish. The algebra writes b**(n - 1) as b**n/b, so b = 0 is a case of its own."""
+    powers = sp.ordered({power for rate in system.rates for power in rate.atoms(sp.Pow)})
+    found = []
+    for base, exponent in (power.args for power in powers):
+        if not (exponent.is_Rational and exponent.q <= LARGEST_ROOT):
+            with suppress(ZeroDivisionError):  # a rate is undefined on the whole face
+                value = ring(base, dict.fromkeys(absent, ring.zero))
+                varies = not ring.support(value).isdisjoint(ring.index[state] for state in system.labels)
+                found += [base] * (varies and ring.has(value, ZERO) is not False)
+    return list(dict.fromkeys(found))
+
+
+def _face(
+    system: System,
+    present: tuple[sp.Symbol, ...],
+    absent: tuple[sp.Symbol, ...],
+    vanishes: dict[sp.Expr, bool],
+) -> Face | None:
     region = parameter_region(system, present)
     ring = region.ring
-    zeros = dict.fromkeys(absent, ring.zero)
+    flat = tuple(base for base in vanishes if vanishes[base])
+    zeros = dict.fromkeys((*absent, *flat), ring.zero)
     defined = all_of(ring.defined(rate, zeros) for rate in system.rates)
     if defined is False:
         return None
@@ -40,5 +67,19 @@ def _face(system: System, present: tuple[sp.Symbol, ...], absent: tuple[sp.Symbo
         for assumption in system.assumptions
         if assumption.free_symbols.intersection(system.states) and assumption.free_symbols.isdisjoint(absent)
     ]
-    equations = [ring(each, zeros) for each in system.balances]
-    return Face(system, absent, region, equations, all_of([defined, *signs]), all_of(given))
+    signs += [ring.has(ring(base, zeros), POSITIVE) for base in vanishes if base not in flat]
+    try:
+        equations = [_where_defined(ring, ring(each, zeros)) for each in system.balances]
+    except ZeroDivisionError:  # it divides by a power of zero
+        return None
+    equations += [
+        _where_defined(ring, ring(base, {k: v for k, v in zeros.items() if k != base})) for base in flat
+    ]
+    return Face(system, absent, region, equations, all_of([defined, *signs]), all_of(given), flat)
+
+
+def _where_defined(ring: Ring, value: Fraction) -> Fraction:
+    """A power of zero is zero wherever it has a value."""
+    for index in ring.zero_powers(ring.support(value)):
+        value = ring.substitute(value, {index: ring.zero})
+    return value

@@ -10,6 +10,8 @@ from sympy.polys.matrices import DomainMatrix
 
 from derive.algebra.polynomials.formulas import terms_of
 from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.signs import NONNEGATIVE
+from derive.algebra.shortening.inequalities import written
 from derive.analysis.domain import parameter_region
 from derive.analysis.preparation.as_declared import fresh_names
 from derive.model.domains import Domain
@@ -21,7 +23,8 @@ Weights = tuple[sp.Expr, ...]
 
 def reduce_totals(system: System) -> tuple[System, tuple[Total, ...]]:
     ring = parameter_region(system).ring
-    laws = _simplest(ring, _conserved(ring, system))
+    minimal = _minimal(ring, _conserved(ring, system))
+    laws = _independent(minimal)
     if not laws or len(laws) == len(system.states):
         return system, ()
     removed = _removable(system, laws)
@@ -29,12 +32,9 @@ def reduce_totals(system: System) -> tuple[System, tuple[Total, ...]]:
     stems = [["N", "T", "total"]] if len(laws) == 1 else [[f"{state.name}_total"] for state in firsts]
     names, totals, domains = fresh_names(system, stems), [], dict(system.domains)
     for law, state, name in zip(laws, removed, names, strict=True):
-        terms = [(weight, each) for weight, each in zip(law, system.states, strict=True) if weight != 0]
-        signs = {(ring.evident_sign(ring(w)) or 0) * s for w, each in terms for s in domains[each].value} - {
-            0
-        }
-        domain = Domain(frozenset(signs)) if len(signs) == 1 else Domain.REAL
-        totals.append(Total(domain.symbol(name), sp.Add(*(weight * each for weight, each in terms)), state))
+        sign = _sign(ring, system, law)
+        domain = Domain(frozenset({sign})) if sign else Domain.REAL
+        totals.append(Total(domain.symbol(name), _sum(system, law), state))
         domains[totals[-1].symbol] = domain
     matrix, right = sp.linear_eq_to_matrix([total.expression - total.symbol for total in totals], removed)
     values = FrozenDict(zip(removed, map(sp.expand, matrix.inv() * right), strict=True))
@@ -47,7 +47,49 @@ def reduce_totals(system: System) -> tuple[System, tuple[Total, ...]]:
         domains=FrozenDict(domains),
         eliminated=values,
     )
-    return reduced, tuple(totals)
+    others = [_sum(system, law) * _sign(ring, system, law) for law in minimal if law not in laws]
+    return _attainable(reduced, others), tuple(totals)
+
+
+def exchanged(system: System, restored: sp.Symbol, removed: sp.Symbol) -> System:
+    """The same system, with a total eliminating `removed` instead of `restored`."""
+    value, rates = system.eliminated[restored], dict(zip(system.states, system.rates, strict=True))
+    terms = [value.diff(x) * rate for x, rate in rates.items() if value.has(x)]
+    solved = {removed: sp.expand(removed + (restored - value) / value.diff(removed))}
+    change = (value.xreplace(rates) if system.discrete else sp.Add(*terms)).xreplace(solved)
+    # Flows between the other states must cancel, or they would count as both gains and losses.
+    rates[restored] = change if len(terms) == 1 else sp.expand_mul(change)
+    states = tuple(x for x in system.labels if x in rates and x != removed)
+    others = {x: each.xreplace(solved) for x, each in system.eliminated.items() if x != restored}
+    return replace(
+        system,
+        states=states,
+        rates=tuple(rates[x].xreplace(solved) for x in states),
+        eliminated=FrozenDict(others | solved),
+    )
+
+
+def _sum(system: System, law: Weights) -> sp.Expr:
+    return sp.Add(*(weight * state for weight, state in zip(law, system.states, strict=True)))
+
+
+def _sign(ring: Ring, system: System, law: Weights) -> int:
+    """The sign that all its terms share, or 0."""
+    terms = [(weight, state) for weight, state in zip(law, system.states, strict=True) if weight != 0]
+    signs = {(ring.evident_sign(ring(w)) or 0) * s for w, x in terms for s in system.domains[x].value} - {0}
+    return signs.pop() if len(signs) == 1 else 0
+
+
+def _attainable(reduced: System, sums: list[sp.Expr]) -> System:
+    """By Farkas's lemma some state has the totals iff no conserved sum of nonnegative terms is negative."""
+    region, needed = parameter_region(reduced), []
+    for each in sums:
+        value = region.ring(each.xreplace(reduced.eliminated))
+        if region.ring.support(value).isdisjoint(region.ring.index[state] for state in reduced.states):
+            if not region.implies(bound := region.ring.has(value, NONNEGATIVE)):
+                needed.append(written(region, bound))
+                region = region.where(bound)
+    return replace(reduced, assumptions=(*reduced.assumptions, *needed))
 
 
 def _conserved(ring: Ring, system: System) -> list[Weights]:
@@ -83,8 +125,8 @@ def _kernel(matrix: sp.Matrix) -> list[Weights]:
     ]
 
 
-def _simplest(ring: Ring, basis: list[Weights]) -> list[Weights]:
-    """Independent laws in few states, with weights that never vanish and, if possible, are positive."""
+def _minimal(ring: Ring, basis: list[Weights]) -> list[Weights]:
+    """The laws in fewest states whose weights never vanish, those with positive weights first."""
     if not basis:
         return []
     matrix, ranked = sp.Matrix(basis), {}
@@ -97,8 +139,12 @@ def _simplest(ring: Ring, basis: list[Weights]) -> list[Weights]:
             signs = [ring.evident_sign(ring(weight)) for weight in weights]
             if None not in signs:
                 ranked[weights] = (-1 in signs, -signs.count(0), [sign == 0 for sign in signs])
+    return sorted(ranked, key=ranked.__getitem__)
+
+
+def _independent(laws: list[Weights]) -> list[Weights]:
     chosen: list[Weights] = []
-    for weights in sorted(ranked, key=ranked.__getitem__):
+    for weights in laws:
         if sp.Matrix([*chosen, weights]).rank(simplify=True) > len(chosen):
             chosen.append(weights)
     return chosen
