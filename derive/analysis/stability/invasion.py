@@ -1,15 +1,20 @@
 """Stage: when states that are absent from an equilibrium grow from rarity, as "ratio > 1"."""
 
+from dataclasses import replace
+
 import sympy as sp
 
-from derive.algebra.polynomials.formulas import all_of
+from derive.algebra.polynomials.formulas import Formula, all_of, negation
 from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.signs import NONNEGATIVE, POSITIVE
+from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.radicals import closed_form
 from derive.analysis.equilibria.locus import Locus
-from derive.analysis.findings import Findings, Found
+from derive.analysis.findings import Findings, Found, left_open
+from derive.analysis.preparation.totals import exchanged
 from derive.analysis.stability import routh_hurwitz
-from derive.analysis.stability.linearisation import Linearisation, Linearisations
+from derive.analysis.stability.linearisation import Linearisation, Linearisations, linearise
 from derive.analysis.translator import Translator
 from derive.records import Invasion
 from derive.records.expressions import derivative
@@ -17,15 +22,45 @@ from derive.records.expressions import derivative
 
 def find_invasions(linearisations: Linearisations, translator: Translator) -> Findings:
     found = []
-    for locus, linearisation in linearisations.items():
+    for locus in (each for each in linearisations if not each.piece.special):
+        linearisation = _with_absent_states(linearisations[locus])
         for block in linearisation.blocks:
-            invaders = tuple(locus.system.states[i] for i in block)
-            if locus.piece.special or not set(invaders) <= set(locus.face.absent):
+            invaders = tuple(linearisation.locus.system.states[i] for i in block)
+            if not set(invaders) <= set(locus.face.absent):
                 continue
-            if (ratio := _ratio(linearisation, block)) is not None and ratio.number is None:
+            try:
+                ratio = _ratio(linearisation, block)
+            except TooHardError as error:
+                names = ", ".join(locus.system.labels[state] for state in invaders)
+                yield left_open(f"No invasion threshold was found for {names} at {locus.label}: {error}.")
+                continue
+            if ratio is not None and ratio.number is None:
                 value = closed_form(locus.region, ratio, locus.roots)
                 found += [Invasion(name, invaders, value, translator.value(value)) for name in locus.names]
     yield Found(invasions=tuple(found))
+
+
+def _with_absent_states(linearisation: Linearisation) -> Linearisation:
+    """In coordinates that hold the absent states, where a conserved total has removed one of them."""
+    locus = linearisation.locus
+    system, ring, face = locus.system, locus.ring, locus.face
+    for absent in (state for state in face.absent if state in locus.system.eliminated):
+        slopes = ((x, system.eliminated[absent].diff(x)) for x in system.states if x not in face.absent)
+        if present := [x for x, slope in slopes if ring.evident_sign(ring(slope))]:
+            system = exchanged(system, absent, present[0])
+    if system is locus.system:
+        return linearisation
+    equations = [ring(each, face.zeros) for each in system.balances]
+    return linearise(replace(locus, face=replace(face, system=system, equations=equations)), system.jacobian)
+
+
+def _holds(region: Region, formula: Formula) -> bool:
+    """Whether it holds everywhere. A search that gives up is not a no."""
+    if region.implies(formula):
+        return True
+    if region.seems_possible(negation(formula)) or region.find(negation(formula)).found:
+        return False
+    raise TooHardError("a sign that it rests on was not decided")
 
 
 def _ratio(linearisation: Linearisation, block: tuple[int, ...]) -> Fraction | None:
@@ -37,7 +72,7 @@ def _ratio(linearisation: Linearisation, block: tuple[int, ...]) -> Fraction | N
         return None  # it jumps with the exponent
     entries = (linearisation.matrix[i][j] for i in block for j in block if discrete or i != j)
     if locus.region.sign(growth) is not None or any(
-        not locus.region.implies(ring.has(locus.reduce(entry), NONNEGATIVE)) for entry in entries
+        not _holds(locus.region, ring.has(locus.reduce(entry), NONNEGATIVE)) for entry in entries
     ):
         return None
     if len(block) == 1:
@@ -55,7 +90,7 @@ def _ratio(linearisation: Linearisation, block: tuple[int, ...]) -> Fraction | N
             *routh_hurwitz.hurwitz_criteria(characteristic, discrete),
         ]
         stable = all_of(ring.has(locus.reduce(test.value) * test.required, POSITIVE) for test in tests)
-        if not locus.region.where(ring.has(-growth, POSITIVE)).implies(stable):
+        if not _holds(locus.region.where(ring.has(-growth, POSITIVE)), stable):
             return None
     top = growth.num * (locus.region.sign(growth.den) or 0)
     gains = Fraction(ring.context.from_dict({powers: c for powers, c in top.terms() if c > 0}))
