@@ -16,8 +16,11 @@ if TYPE_CHECKING:
 
 
 class Equilibrium(records.Equilibrium):
-    def verify(self, claim: Boolean) -> records.Verdict:
-        """Prove or refute a claim wherever this equilibrium exists, in scaled or original symbols."""
+    def verify(self, claim: Boolean | str) -> records.Verdict:
+        """Prove or refute a claim wherever this equilibrium exists, in scaled or original symbols.
+
+        Text such as "P > 0" is safest, since sympy decides some comparisons as soon as they are written.
+        """
         return verification.verify(self, claim)
 
 

@@ -1,27 +1,40 @@
 """Proving or refuting someone's claim about an equilibrium."""
 
+import re
+import warnings
+
 import sympy as sp
 from sympy.core.function import AppliedUndef
-from sympy.logic.boolalg import Boolean
+from sympy.logic.boolalg import Boolean, BooleanAtom
 
-from derive.algebra.polynomials.formulas import Formula, all_of, negation
+from derive.algebra.polynomials.formulas import Formula, all_of, negation, variables_in
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.roots import Root
-from derive.algebra.proof.examples import example
+from derive.algebra.proof.examples import counterexample
 from derive.algebra.proof.prover import Region
 from derive.algebra.solving.root_bounds import ordered_roots
 from derive.analysis.domain import parameter_region
 from derive.analysis.translator import Translator
 from derive.model.errors import ModelError
 from derive.model.frozen import FrozenDict
+from derive.model.readers.grammar import NAME, Reader, normalised
 from derive.records import Equilibrium, Verdict
 from derive.records.expressions import put
 
 At = dict[sp.Symbol, Fraction]
 
 
-def verify(equilibrium: Equilibrium, claim: Boolean) -> Verdict:
+def verify(equilibrium: Equilibrium, claim: Boolean | str) -> Verdict:
+    if isinstance(claim, str):
+        claim = _read(claim)
+    elif isinstance(claim, bool | BooleanAtom):
+        warnings.warn(
+            f"the claim arrived as a bare {claim}: sympy may have decided it from its symbols' signs, "
+            'before the equilibrium was put in. Give it as text, as in verify("P > 0").',
+            UserWarning,
+            stacklevel=3,
+        )
     claim, is_original = _in_model_symbols(equilibrium, claim)
     extra, spare = [claim, *equilibrium.coordinates.values()], len(equilibrium.counts)
     scales, system = equilibrium.scales, equilibrium.reduced if is_original else equilibrium.system
@@ -46,17 +59,46 @@ def verify(equilibrium: Equilibrium, claim: Boolean) -> Verdict:
         return Verdict("proved")
     cases = _at_its_rank(equilibrium, anywhere, at)
     for region in cases or ():
-        if region.find(failure).found and (not system.has_functions or not equilibrium.roots):
-            point = example(region.where(failure), [ring.index[each] for each in system.parameters])
-            return Verdict("refuted", FrozenDict(point or {}))
+        if region.find(failure).found and _fails_for_any_function(equilibrium, region, failure):
+            return Verdict(
+                "refuted", FrozenDict(_witness(equilibrium, region.where(failure), system.parameters))
+            )
     return Verdict("proved" if cases and all(region.find(failure).empty for region in cases) else "undecided")
+
+
+def _read(text: str) -> Boolean:
+    """Comparisons joined by "and" and "or". Every symbol takes either sign, so that sympy assumes none."""
+    text = normalised(text).replace("==", "=")
+    reader = Reader((), (), set(re.findall(NAME, text)))
+    options = (re.split(r"\band\b", option) for option in re.split(r"\bor\b", text))
+    return sp.Or(*(sp.And(*map(reader.comparison, parts)) for parts in options))
+
+
+def _fails_for_any_function(equilibrium: Equilibrium, region: Region, failure: Formula) -> bool:
+    """The prover treats a function's values as free numbers, though no admissible function may take them."""
+    if not equilibrium.system.has_functions:
+        return True
+    ring = region.ring
+    unspecified = ring.support(variables_in(failure)) & (ring.kernels.keys() - ring.computed)
+    return not equilibrium.roots and (not unspecified or region.implies(failure))
+
+
+def _witness(
+    equilibrium: Equilibrium, failing: Region, parameters: tuple[sp.Symbol, ...]
+) -> dict[sp.Expr, sp.Expr]:
+    """Values of the parameters or, in a model that has none, of the states."""
+    unknowns = parameters or [root.symbol for root in equilibrium.roots]
+    point = counterexample(failing, [failing.ring.index[each] for each in unknowns])
+    return point if parameters else {x: value.xreplace(point) for x, value in equilibrium.state.items()}
 
 
 def _in_model_symbols(equilibrium: Equilibrium, claim: Boolean) -> tuple[Boolean, bool]:
     """Match symbols by name. A claim that needs any original symbol is put wholly in the original ones."""
     claim = sp.S(claim) if isinstance(claim, bool) else claim
     if not isinstance(claim, Boolean) or isinstance(claim, sp.Symbol):
-        raise ModelError(f"a claim must be a sympy comparison such as Eq(x, y) or x < y, not {claim!r}")
+        raise ModelError(
+            f"a claim must be a sympy comparison such as Eq(x, y) or x < y, or its text, not {claim!r}"
+        )
     functions = {call.func for rate in equilibrium.system.rates for call in rate.atoms(AppliedUndef)}
     for part in sp.ordered(claim.atoms(AppliedUndef, sp.Derivative)):
         if (part.expr if isinstance(part, sp.Derivative) else part).func not in functions:

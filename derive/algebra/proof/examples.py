@@ -1,21 +1,34 @@
 """Round numbers at which a condition is proved to hold."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import sympy as sp
 from flint import arb, ctx, fmpq
 
-from derive.algebra.polynomials.formulas import Formula, all_of, conjuncts, variables_in
+from derive.algebra.polynomials.formulas import (
+    Formula,
+    all_of,
+    atoms,
+    conjuncts,
+    factors_in,
+    product_has,
+    rewritten,
+    variables_in,
+)
+from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.signs import ZERO
 from derive.algebra.proof.prover import Region
-from derive.algebra.proof.sampling import BITS, Cloud, Floats, fill_kernels, surely_holds
+from derive.algebra.proof.sampling import BITS, Balls, Cloud, Floats, fill_kernels, surely_holds
 
+LONG_DIGITS = (15, 30, 60, 90)  # up to what a certified point holds
 TRIES = 4  # for each number of digits
 
 
 def example(region: Region, parameters: Sequence[int]) -> dict[sp.Expr, sp.Expr] | None:
     """Values of the parameters at a point of the region: few digits, and well inside if possible."""
+    region = _inside(region)
     ring, point = region.ring, region.find().point
     if point is None:
         return None
@@ -33,8 +46,62 @@ def example(region: Region, parameters: Sequence[int]) -> dict[sp.Expr, sp.Expr]
             values = {index: sp.Rational(f"{column[index]:.{digits}g}") for index in chosen}
             if _holds_at(region, values, own):
                 return {ring.symbols[index]: value for index, value in values.items()}
-    # A point on a surface, or in a very thin region: the digits of the certified point.
-    return {ring.symbols[index]: sp.Float(point[index].mid().str(30, radius=False), 30) for index in chosen}
+    if own == region.facts and all(atom.signs != ZERO for atom in atoms(own)):  # a very thin region
+        for digits in LONG_DIGITS:
+            values = {index: sp.Rational(_decimal(point[index], digits)) for index in chosen}
+            if _holds_at(region, values, own):
+                return {ring.symbols[index]: value for index, value in values.items()}
+    # A point on a surface: the digits of the certified point.
+    return {ring.symbols[index]: sp.Float(_decimal(point[index], 30), 30) for index in chosen}
+
+
+def counterexample(region: Region, parameters: Sequence[int]) -> dict[sp.Expr, sp.Expr]:
+    """An example in a region that has a point, and an exact one unless an equation forbids it."""
+    ring, rounded = region.ring, example(region, parameters) or {}
+    if all(value.is_Rational for value in rounded.values()):
+        return rounded
+    region, exact = _inside(region), dict[sp.Expr, sp.Expr]()
+    for index in parameters:
+        near = sp.Rational(_decimal(_point(region)[index], LONG_DIGITS[-1]))
+        for value in dict.fromkeys(near.limit_denominator(10**digits) for digits in (1, 4, *LONG_DIGITS)):
+            if (pinned := region.where(ring.has(ring.generator(index) - ring(value), ZERO))).find().found:
+                region, exact[ring.symbols[index]] = pinned, value
+                break
+    return {
+        ring.symbols[i]: exact[ring.symbols[i]] if ring.symbols[i] in exact else _irrational(region, i, exact)
+        for i in parameters
+    }
+
+
+def _irrational(region: Region, index: int, known: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+    """A coordinate of the region's point: in radicals if that is proved, or else to 30 digits."""
+    ring, symbol = region.ring, region.ring.symbols[index]
+    near = sp.Float(_decimal(_point(region)[index], 30), 30)
+    for factor in factors_in(region.facts):
+        equation = ring.expression(factor.poly).xreplace(known)
+        if equation.free_symbols == {symbol} and factor.variables.isdisjoint(ring.kernels):
+            for root in sp.Poly(equation, symbol).real_roots():
+                if not root.has(sp.CRootOf) and abs((root - near).evalf(30)) <= abs(near) / 10**25:
+                    with suppress(TooHardError):  # no room for the radical
+                        if region.find(ring.has(ring.generator(index) - ring(root), ZERO)).found:
+                            return root
+    return near
+
+
+def _inside(region: Region) -> Region:
+    """Without the boundaries of its weak inequalities, unless that leaves no point."""
+    strict = rewritten(region.facts, lambda atom: product_has(atom.factors, atom.signs - ZERO or ZERO))
+    return region.where(strict) if strict != region.facts and region.find(strict).found else region
+
+
+def _point(region: Region) -> Balls:
+    point = region.find().point
+    assert point is not None
+    return point
+
+
+def _decimal(ball: arb, digits: int) -> str:
+    return str(ball.mid().str(digits, radius=False))
 
 
 def _central(points: Floats, rows: list[int]) -> Floats:
