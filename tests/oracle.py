@@ -72,11 +72,11 @@ def close(first, second):
     return np.allclose(first, second, rtol=1e-6, atol=1e-11)
 
 
-def sample(system, draw):
-    """Original parameters, spread over two decades, that satisfy the assumptions."""
+def sample(system, draw, power=1):
+    """Original parameters, within a factor of 10**power of 1, that satisfy the assumptions."""
     while True:
         signs = {p: draw.choice(sorted(system.domains[p].value - {0})) for p in system.parameters}
-        values = {p: sp.Float(sign * 10 ** draw.uniform(-1, 1), 40) for p, sign in signs.items()}
+        values = {p: sp.Float(sign * 10 ** draw.uniform(-power, power), 40) for p, sign in signs.items()}
         if all(holds(each, values) for each in system.assumptions):
             return values
 

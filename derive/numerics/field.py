@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+import flint
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from derive.records import Analysis, Equilibrium, Root, System, Values
 
 Floats: TypeAlias = NDArray[np.float64]
 SCAN = np.sinh(np.linspace(-40, 40, 4000)) * 1e-9  # where to look for the roots of a transcendental equation
+ROOT_DIGITS = 100  # elimination can crowd roots together, and make a coordinate very sensitive to them
 
 
 def compiled(symbols: Sequence[sp.Symbol], expressions: Any) -> Callable[..., Any]:
@@ -84,8 +86,7 @@ def _roots(root: Root, point: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Expr]:
     if root.equation.free_symbols - point.keys() != {root.symbol}:
         return []
     if root.coefficients:
-        found = np.roots([float(number_at(each, point)) for each in root.coefficients])
-        return [sp.Float(x) for x in np.sort(found[np.isreal(found)].real)]
+        return _real_roots([each.xreplace(point) for each in root.coefficients])
     from scipy.optimize import brentq
 
     equation = compiled([root.symbol], root.equation.xreplace(point))
@@ -93,3 +94,15 @@ def _roots(root: Root, point: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Expr]:
         signs = np.sign(equation(SCAN))
         changes = np.flatnonzero(signs[:-1] * signs[1:] < 0)
         return [sp.Float(brentq(equation, SCAN[k], SCAN[k + 1], xtol=1e-300)) for k in changes]
+
+
+def _real_roots(coefficients: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """Distinct, and isolated exactly if the coefficients are rational."""
+    numbers = [each if each.is_Rational else sp.N(each, ROOT_DIGITS) for each in coefficients]
+    if not all(each.is_Number and each.is_finite for each in numbers):
+        return []
+    ratios = [sp.Rational(each) for each in reversed(numbers)]
+    polynomial = flint.fmpq_poly([flint.fmpq(each.p, each.q) for each in ratios])
+    with flint.ctx.workdps(ROOT_DIGITS):
+        found = [root.real.mid().man_exp() for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
+    return sorted(sp.Float(int(digits) * sp.Integer(2) ** int(power), ROOT_DIGITS) for digits, power in found)

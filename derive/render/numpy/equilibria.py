@@ -40,7 +40,7 @@ class Formulas:
     methods: Sequence[Method]
     invaders: Sequence[str]
     is_centre: bool
-    cancels: bool  # some coordinate is a difference that involves a root with no closed form
+    cancels: bool  # a coordinate or a later root comes from a difference that involves a numerical root
 
 
 def formulas(analysis: Analysis, coder: Coder) -> Iterator[Formulas]:
@@ -91,9 +91,12 @@ def _formulas(analysis: Analysis, coder: Coder, branches: list[Equilibrium]) -> 
         methods=methods,
         invaders=[",".join(system.labels[x] for x in each.invaders) for each in invasions],
         is_centre=first.is_true_centre and first.kind == "centre",
-        cancels=any(
+        cancels=not is_joint
+        and any(
             each.has(*unknowns) and coder.accuracy(positive).sign(each) is None
-            for each in sp.Tuple(*first.state.values()).atoms(sp.Add)
+            for each in sp.Tuple(*first.state.values(), *(root.equation for root in implicit[1:])).atoms(
+                sp.Add
+            )
         ),
     )
 

@@ -15,7 +15,8 @@ from derive.render.numpy.printer import identifiers
 from derive.render.templating import TEMPLATES, render
 from derive.render.wording import BIFURCATIONS
 
-RUNTIME = ("_rounding", "_arrays", "_equilibrium", "_roots", "_runtime")  # each imports only earlier ones
+# Each imports only earlier ones.
+RUNTIME = ("_precise", "_rounding", "_arrays", "_equilibrium", "_roots", "_runtime")
 HELPERS = {"comment": comment, "literal": literal, "literals": literals, "statement": statement}
 
 

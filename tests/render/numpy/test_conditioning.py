@@ -1,0 +1,60 @@
+"""Points at which floating point is not enough, and more parameters than numpy iterates over together."""
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from derive.numerics.field import ranked_roots
+from tests.claims import Claims
+from tests.support import evaluators, typed
+
+pytestmark = pytest.mark.filterwarnings("error")
+# With a small b, x = y (y - 20)(y - 1)/b is very sensitive to y.
+SENSITIVE = "x' = -20*x + 1/(20*(1+y^2)); y' = y*(y-20)*(1-y) + b*x"
+# With a small c, the three values of x share almost the same y.
+CROWDED = "x' = x*(x - 1)*(3 - x) + 1/10 - y/20; y' = 1 - y + c*x"
+
+
+def test_a_coordinate_that_is_sensitive_to_a_root():
+    analysis = typed(SENSITIVE, scaling=None)
+    module = evaluators(analysis)
+    found = [each.state(b=0.05) for each in module.EQUILIBRIA.values()]
+    # There y - 20 is about 1e-9, so x is as it would be at y = 20.
+    assert next(x for x, y in found if y > 19) == pytest.approx(1 / (400 * 401), rel=1e-9)
+    assert list(Claims(analysis, module).accuracy(count=5))
+
+
+@pytest.mark.parametrize("c", [1e-2, 1e-5, 1e-9, 1e-14])
+def test_crowded_roots_keep_their_number_rank_and_stability(c):
+    analysis = typed(CROWDED, scaling=None)
+    module = evaluators(analysis)
+    expected = np.sort(np.roots([-1, 4, -3 - c / 20, 1 / 20]))  # by hand, with y = 1 + c x
+    for x, each, is_stable in zip(expected, module.EQUILIBRIA.values(), [True, False, True], strict=True):
+        assert each.exists([0.1, c]).all()
+        assert each.state([0.1, c])[:, 1] == pytest.approx([x, 1 + c * x], rel=1e-10)
+        assert each.is_stable(c) == is_stable
+        assert each.trace(c) == pytest.approx(-3 * x**2 + 8 * x - 4, rel=1e-10)
+    record = analysis.equilibria[0]
+    points = ranked_roots(record, {analysis.parameters[0]: sp.Rational(repr(c))})
+    assert [float(record.state[analysis.states[0]].xreplace(each)) for each in points] == pytest.approx(
+        expected
+    )
+
+
+def test_eighty_parameters():
+    """x' = k0 + ... + k78 - d x, written for the runtime by hand, since deriving it is slow."""
+    rt = evaluators(typed(CROWDED, scaling=None)).rt
+    domain = rt.Domain(dict.fromkeys([*(f"k{i}" for i in range(79)), "d"], "positive"))
+
+    class Formulas:
+        def exists(*values):
+            return True
+
+        def state(*values):
+            return [sum(values[:-1]) / values[-1]]
+
+    point = rt.Equilibrium("point", Formulas, domain, rt.Field(domain, lambda *v: [[-v[-1]]], 1, (1, 1)))
+    values = dict.fromkeys(domain.names, 1) | {"k0": np.array([[2], [3]]), "d": [1.0, 2.0, -1.0]}
+    expected = np.array([[80, 40, np.nan], [81, 40.5, np.nan]])
+    assert point.state(**values)[0] == pytest.approx(expected, nan_ok=True)
+    assert point.kind(**values)[0].tolist() == ["stable", "stable", "absent"]
