@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import sympy as sp
-
 from derive.algebra.polynomials.formulas import Atom, Formula, all_of, conjuncts, variables_in
 from derive.algebra.polynomials.fractions import Fraction, coefficients, degree
 from derive.algebra.polynomials.polynomial_ring import TooHardError
-from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root, is_polynomial
 from derive.algebra.polynomials.signs import NEGATIVE, NONZERO, POSITIVE
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.equivalents import simplify
 from derive.algebra.solving.exact_counts import by_signatures, of_cubic
+from derive.algebra.solving.growth import Asymptotics
 from derive.algebra.solving.root_bounds import most_roots
 
 
@@ -45,7 +43,7 @@ def count_roots(region: Region, root: Root, feasible: Formula) -> Count:
         most, complete = most_roots(region, root, all_of(inner))
         exact = [*exact, *[None] * most][:most]
     found = [None if each is None else all_of([outer, each]) for each in exact]
-    height = None if ends is None else _height(ring, root, ends[-1], -1)
+    height = None if ends is None else _height(region, root, ends[-1], -1)
     first_slope = None if height is None else region.sign(-height) or None
     return Count(
         tuple(each for each in found if each is None or not region.excludes(each)), complete, first_slope
@@ -64,7 +62,7 @@ def _single_crossing(region: Region, root: Root, constraints: Sequence[Formula])
     if not all(inside.implies(ring.defined(kernel.expression)) for kernel in kernels):
         return None
     slope = at_root.sign(ring.derivative(equation, variable))
-    heights = [_height(ring, root, end, way) for way, end in ends.items()] if slope else [None]
+    heights = [_height(region, root, end, way) for way, end in ends.items()] if slope else [None]
     if not slope or not all(h is not None and at_root.implies(ring.has(h, NONZERO)) for h in heights):
         return None
     signs = [
@@ -97,29 +95,18 @@ def _interval(
     return ends
 
 
-def _height(ring: Ring, root: Root, end: Fraction | None, way: int) -> Fraction | None:
+def _height(region: Region, root: Root, end: Fraction | None, way: int) -> Fraction | None:
     """Something that, unless it is zero, has the sign of the equation just inside this end."""
-    equation = Fraction(root.poly)
+    ring, equation = region.ring, Fraction(root.poly)
     if end is None and is_polynomial(ring, root):
         return Fraction(root.parts[-1] * way ** (len(root.parts) - 1))
     try:
         if end is None:
-            return _limit(ring, root, way)
+            return Asymptotics(region, root.variable, way).height(root.poly)
         for _ in range(3):
             if (height := ring.substitute(equation, {root.variable: end})) != 0:
                 return None if ring.zero_powers(height.variables) else height
             equation = ring.derivative(equation, root.variable) * -way
-    except (ZeroDivisionError, NotImplementedError, TooHardError):
+    except (ZeroDivisionError, TooHardError):
         pass  # no finite value, so nothing is concluded
     return None
-
-
-def _limit(ring: Ring, root: Root, way: int) -> Fraction | None:
-    equation = ring.expression(root.poly)
-    signed = {
-        s: sp.Dummy(real=True, positive=ring.index[s] in ring.positive or None) for s in equation.free_symbols
-    }
-    limit = sp.limit(equation.xreplace(signed), signed[ring.symbols[root.variable]], way * sp.oo)
-    if limit in (sp.oo, -sp.oo):
-        return ring.one * int(sp.sign(limit))
-    return ring(limit.xreplace({dummy: symbol for symbol, dummy in signed.items()}))
