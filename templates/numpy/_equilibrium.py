@@ -14,6 +14,7 @@ from ._rounding import Array, Formula, minus
 NEUTRAL = 1e-12  # an eigenvalue this near the boundary, relative to the largest, lies on it
 RESIDUAL = 1e-12  # of a rate at a root, relative to its first-order terms, beyond which digits were lost
 NUDGE, SENSITIVITY = 1e-8, 1e5  # a coordinate that magnifies a root's error more keeps under 11 digits
+LONGEST_STEP = 1e-4  # of Newton's method, relative; a longer one might lead to another equilibrium
 NO_KIND = np.array("absent", "U14")
 
 
@@ -190,8 +191,8 @@ class Equilibrium:
         if not self._is_implicit:
             return located(lambda: self._formulas.exists(*columns), columns, count)
         roots = self._roots(columns, count)
+        again = self._mend(self._rates, columns, roots) if self._rates else ()
         result = located(*self._ranked(columns, roots), count)
-        again = np.flatnonzero(self._is_doubtful(self._rates, columns, roots)) if self._rates else ()
         if len(again):
             with precisely():
                 columns = tuple(precise(column[again]) for column in columns)
@@ -204,7 +205,7 @@ class Equilibrium:
         """For each unknown, a row for each solution, feasible or not."""
         roots = np.broadcast_arrays(*self._formulas.roots(*columns), np.empty((1, count)))[:-1]
         # Each later root adds a leading axis, but the first root decides the order.
-        return [np.moveaxis(each, -1, 0).reshape(count, -1, order="F").T for each in roots]
+        return [np.moveaxis(each, -1, 0).reshape(count, -1, order="F").T.copy() for each in roots]
 
     def _ranked(self, columns: Sequence[Array], roots: Sequence[Array]) -> tuple[Formula, Sequence[Array]]:
         feasible = _are_finite(roots) & self._formulas.exists(*columns, *roots)
@@ -215,8 +216,28 @@ class Equilibrium:
                 np.copyto(target, root[row], where=is_feasible & (seen == self._rank))
         return lambda: seen >= self._rank, (*columns, *picked)
 
+    def _mend(self, rates: Field, columns: Sequence[Array], roots: Sequence[Array]) -> Array:
+        """Polishes doubtful roots in place, and gives the points at which some are still doubtful."""
+        row, at = np.nonzero(self._is_doubtful(rates, columns, roots))
+        if not len(at):
+            return at
+        columns, chosen = [each[at] for each in columns], [each[row, at] for each in roots]
+        coordinates, identity = self._formulas.state(*columns, *chosen), np.eye(self._size)
+        free = [k for k, x in enumerate(coordinates) if np.ndim(x)]
+        state = fill(np.empty((self._size, len(at))), coordinates)
+        change = fill(np.empty_like(state), rates.at(*state, *columns)) - state * self._discrete
+        slopes = fill(np.empty((self._size, *state.shape)), self._field.at(*state, *columns))
+        matrices = (np.moveaxis(slopes, -1, 0) - identity * self._discrete)[:, free][:, :, free]
+        matrices[~(abs(np.linalg.det(matrices)) > 0)] = np.eye(len(free)) * np.nan
+        step = np.linalg.solve(matrices, change[free].T[..., None])[..., 0].T
+        is_near = (abs(step) < LONGEST_STEP * abs(state[free])).all(axis=0)
+        for root, each in zip(roots, chosen, strict=True):
+            each -= is_near * sum(step[i] for i, k in enumerate(free) if coordinates[k] is each)
+            root[row, at] = each
+        return np.unique(at[~is_near | self._is_doubtful(rates, columns, chosen)])
+
     def _is_doubtful(self, rates: Field, columns: Sequence[Array], roots: Sequence[Array]) -> Array:
-        """Where some solution fails the model's own equations, or a coordinate is very sensitive to a root.
+        """Where a solution fails the model's own equations, or a coordinate is very sensitive to a root.
 
         Elimination can crowd the roots of distant equilibria together. Every solution is examined, since a
         wrong sign in one would change the ranks of the others.
@@ -234,7 +255,7 @@ class Equilibrium:
             own = x * self._discrete
             scale = sum(abs(slope * y) for slope, y in zip(row, state, strict=True)) + abs(own)
             doubtful |= abs(change - own) > RESIDUAL * scale
-        return (doubtful & _are_finite(roots)).any(axis=0)
+        return doubtful & _are_finite(roots)
 
     def _is_stable(self, present: Formula, point: Sequence[Array]) -> Array:
         if hasattr(self._formulas, "is_stable"):

@@ -17,6 +17,7 @@ import numpy as np
 DIGITS = 100  # a cluster of five roots that agree to ten digits costs half of them
 TIE = 1e-80  # relative: a smaller difference is only rounding
 SETTLED = Decimal("1e-50")  # a relative step; the error after it is about its square
+ROUGH = decimal.Context(6)  # for choosing where to bisect
 MOST_STEPS = 400  # enough to settle by bisection alone
 IS_ACTIVE = contextvars.ContextVar("is_precise", default=False)
 
@@ -132,7 +133,7 @@ def _bracketed(
     """Newton's method, with bisection where that leaves the bracket or is slow."""
 
     def middle() -> Decimal:
-        return (low + high) / 2 if high < 4 * low else low.scaleb(((high / low).adjusted() + 1) // 2 - 1) * 3
+        return (low + high) / 2 if high < 4 * low else ROUGH.sqrt(ROUGH.multiply(low, high))
 
     x, last = middle(), high
     for _ in range(MOST_STEPS):

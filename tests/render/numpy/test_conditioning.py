@@ -12,7 +12,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 # With a small b, x = y (y - 20)(y - 1)/b is very sensitive to y.
 SENSITIVE = "x' = -20*x + 1/(20*(1+y^2)); y' = y*(y-20)*(1-y) + b*x"
 # With a small c, the three values of x share almost the same y.
-CROWDED = "x' = x*(x - 1)*(3 - x) + 1/10 - y/20; y' = 1 - y + c*x"
+CROWDED = "x' = x*(x - 1)*(3 - x) + 1/10 - y^2/20; y' = 1 - y^2 + c*x"
 
 
 def test_a_coordinate_that_is_sensitive_to_a_root():
@@ -28,12 +28,13 @@ def test_a_coordinate_that_is_sensitive_to_a_root():
 def test_crowded_roots_keep_their_number_rank_and_stability(c):
     analysis = typed(CROWDED, scaling=None)
     module = evaluators(analysis)
-    expected = np.sort(np.roots([-1, 4, -3 - c / 20, 1 / 20]))  # by hand, with y = 1 + c x
+    assert [root.symbol for root in analysis.equilibria[0].roots] == [analysis.states[1]]
+    expected = np.sort(np.roots([-1, 4, -3 - c / 20, 1 / 20]))  # by hand, with y² = 1 + c x
     for x, each, is_stable in zip(expected, module.EQUILIBRIA.values(), [True, False, True], strict=True):
         assert each.exists([0.1, c]).all()
-        assert each.state([0.1, c])[:, 1] == pytest.approx([x, 1 + c * x], rel=1e-10)
+        assert each.state([0.1, c])[:, 1] == pytest.approx([x, np.sqrt(1 + c * x)], rel=1e-10)
         assert each.is_stable(c) == is_stable
-        assert each.trace(c) == pytest.approx(-3 * x**2 + 8 * x - 4, rel=1e-10)
+        assert each.trace(c) == pytest.approx(-3 * x**2 + 8 * x - 3 - 2 * np.sqrt(1 + c * x), rel=1e-10)
     record = analysis.equilibria[0]
     points = ranked_roots(record, {analysis.parameters[0]: sp.Rational(repr(c))})
     assert [float(record.state[analysis.states[0]].xreplace(each)) for each in points] == pytest.approx(
