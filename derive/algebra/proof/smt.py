@@ -20,6 +20,8 @@ from derive.algebra.proof.sampling import BITS, Balls
 # its routines count no steps; processor time, which load does not change, is there for those alone.
 BACKSTOP_SECONDS = 2.0  # several times what the longest query takes that counts its steps
 GLANCE = 0.02  # seconds between looks at the processor time
+# In more variables than this, the numbers in a long search grow until a single step takes seconds.
+FEW_VARIABLES, STEPS_IN_MANY = 5, 400_000
 SETUP = 3000  # the steps that a query costs before z3 counts any
 OPERATORS = {
     POSITIVE: ">",
@@ -41,6 +43,8 @@ def decide(ring: Ring, formula: Formula, positive: Iterable[int], steps: int) ->
     if ring not in _contexts:
         _contexts[ring] = z3.Context()
     solver = z3.Tactic("qfnra-nlsat", _contexts[ring]).solver()
+    if len(used) > FEW_VARIABLES:
+        steps = min(steps, STEPS_IN_MANY)
     solver.set("rlimit", steps, "ctrl_c", False)  # or z3 would take Ctrl-C for itself
     solver.from_string("\n".join([*lines, f"(assert {_text(formula)})"]))
     before = _steps_taken(solver)
