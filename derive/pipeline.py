@@ -16,8 +16,9 @@ from derive.analysis.bifurcations.listing import find_bifurcations
 from derive.analysis.bifurcations.regimes import find_regimes
 from derive.analysis.domain import parameter_region
 from derive.analysis.equilibria.listing import find_equilibria
+from derive.analysis.equilibria.singular_points import find_singular_points
 from derive.analysis.equilibria.trends import find_trends
-from derive.analysis.findings import Added, Amended, Finding, Findings, Found, including, left_open
+from derive.analysis.findings import Added, Amended, Finding, Findings, Found, including, left_open, skipped
 from derive.analysis.orbits.cycles import find_cycles
 from derive.analysis.orbits.first_integral import find_first_integral, settle_centres
 from derive.analysis.orbits.global_stability import find_global_stability
@@ -28,6 +29,7 @@ from derive.analysis.preparation.scaling import nondimensionalise
 from derive.analysis.preparation.totals import reduce_totals
 from derive.analysis.renaming import check_renaming
 from derive.analysis.stability.conditions import find_stability
+from derive.analysis.stability.higher_order import find_higher_order
 from derive.analysis.stability.invasion import find_invasions
 from derive.analysis.stability.planar_types import find_kinds
 from derive.analysis.translator import Translator
@@ -41,7 +43,7 @@ from derive.runtime.worker import WorkerStoppedError, results_until
 
 @dataclass(frozen=True)
 class Stage:
-    """`run` takes what `needs` names, in order. Besides what `gives` names it may leave questions open."""
+    """`run` takes what `needs` names, in order. Besides what `gives` names it may leave open or skip."""
 
     name: str
     run: Callable[..., Findings]
@@ -68,6 +70,8 @@ STAGES = [
     Stage("equilibria", find_equilibria, "model reduced scales system", "equilibria families loci"),
     Stage("stability", find_stability, "system loci equilibria", "equilibria jacobian linearisations"),
     Stage("original parameters", find_original, "equilibria translator", "equilibria"),
+    Stage("higher order", find_higher_order, "linearisations equilibria", "equilibria", only="explicit"),
+    Stage("singular points", find_singular_points, "reduced", "singular_points warnings", only="explicit"),
     Stage("invariance", find_escapes, "system", "warnings", only="explicit"),
     Stage("invasion thresholds", find_invasions, "linearisations translator", "invasions"),
     Stage("bifurcations", find_bifurcations, "model linearisations equilibria families translator",
@@ -168,12 +172,17 @@ def _news(model: Model) -> Iterator[News]:
 
 def _findings(stage: Stage, system: System, needed: list[Any]) -> Findings:
     applies = all(KINDS[kind](system) for kind in stage.only.split())
-    ending = Added(finished=[stage.name])
+    ending, is_open = Added(finished=[stage.name]), False
+    if system.has_functions and "explicit" in stage.only:
+        yield skipped(
+            "Bifurcations, regimes, trends and orbits were not sought: they depend on the functions."
+        )
     with effort.allowance() as allowance:
         try:
             for finding in stage.run(*needed) if applies else ():
                 given = {"equilibria"} if isinstance(finding, Amended) else finding.keys()
-                assert given <= {*stage.gives.split(), "open_questions"}, f"it gave {given}"
+                assert given <= {*stage.gives.split(), "open_questions", "skipped"}, f"it gave {given}"
+                is_open = is_open or bool(finding.get("open_questions"))
                 yield finding
                 if isinstance(finding, Amended) and not allowance.place:  # that equilibrium is done
                     effort.renew()
@@ -193,4 +202,6 @@ def _findings(stage: Stage, system: System, needed: list[Any]) -> Findings:
             f'In the stage "{stage.name}" the solver was stopped for taking too long, '
             "so it may be long or partial, and may differ on another machine."
         )
+    if applies and "finished" in ending and not is_open:
+        yield Added(settled=[stage.name])
     yield ending

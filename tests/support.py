@@ -97,3 +97,9 @@ def module(name):
 @cache
 def typed(*equations, **options):
     return derive.analyse(derive.parse(*equations, **options))
+
+
+def printed(analysis):
+    """The terminal's report and the notes, each as one line."""
+    sections = (f"{heading} {' '.join(lines)}" for heading, lines in report(analysis))
+    return " ".join(" ".join(sections).split()), " ".join(analysis._repr_markdown_().split())

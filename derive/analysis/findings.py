@@ -31,6 +31,10 @@ def left_open(*questions: str) -> Added:
     return Added(open_questions=questions)
 
 
+def skipped(*sentences: str) -> Added:
+    return Added(skipped=sentences)
+
+
 def including(analysis: Analysis, finding: Finding) -> Analysis:
     if isinstance(finding, Amended):
         amended = (replace(e, **finding) if e.name == finding.name else e for e in analysis.equilibria)

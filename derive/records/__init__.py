@@ -5,8 +5,17 @@ equilibrium, a state's symbol stands for its coordinate. `expressions` substitut
 """
 
 from derive.records.analysis import Analysis
-from derive.records.bifurcations import Bifurcation, BifurcationKind, Criticality, Edge, Limit, Regime
+from derive.records.bifurcations import (
+    Bifurcation,
+    BifurcationKind,
+    Criticality,
+    Edge,
+    Limit,
+    Regime,
+    Witness,
+)
 from derive.records.equilibria import Equilibrium, Family, Original, Root, Step, Trend, Verdict
 from derive.records.orbits import Centre, Cycle, FirstIntegral, GlobalStability, Nullcline
-from derive.records.stability import Block, Invasion, Test
+from derive.records.scope import Scope
+from derive.records.stability import Block, HigherOrder, Invasion, Test
 from derive.records.system import Scales, System, Total, Values

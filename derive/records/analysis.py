@@ -10,7 +10,7 @@ from derive.records.bifurcations import Bifurcation, Regime
 from derive.records.equilibria import Equilibrium, Family, Trend
 from derive.records.orbits import Cycle, FirstIntegral, GlobalStability, Nullcline
 from derive.records.stability import Invasion
-from derive.records.system import Scales, System, Total
+from derive.records.system import Scales, System, Total, Values
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,13 @@ class Analysis:
     global_stability: tuple[GlobalStability, ...] = ()
     cycles: tuple[Cycle, ...] = ()
     warnings: tuple[str, ...] = ()
+    singular_points: tuple[
+        Values, ...
+    ] = ()  # in the declared states: the rates are 0/0, but may tend to zero
     open_questions: tuple[str, ...] = ()
+    skipped: tuple[str, ...] = ()  # what was not sought, for size or effort or as out of reach
     finished: tuple[str, ...] = ()  # the stages that ran to their end
+    settled: tuple[str, ...] = ()  # those of them that left no question open
 
     @property
     def name(self) -> str:

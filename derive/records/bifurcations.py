@@ -7,6 +7,7 @@ from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from derive.model.frozen import FrozenDict
+from derive.records.scope import Scope
 from derive.records.system import Values
 
 BifurcationKind = Literal["fold", "transcritical", "pitchfork", "hopf", "flip", "neimark_sacker"]
@@ -36,7 +37,17 @@ class Limit:
 
 
 @dataclass(frozen=True)
+class Witness:
+    """A point of a bifurcation's surface, and the equilibria that take part there."""
+
+    values: Values
+    equilibria: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Bifurcation:
+    """Its kind holds generically on the surface."""
+
     kind: BifurcationKind
     equilibrium: str
     partners: tuple[str, ...]  # the equilibria that meet it there
@@ -52,6 +63,17 @@ class Bifurcation:
     edges: tuple[Edge, ...] = ()
     limits: tuple[Limit, ...] = ()
     original: Boolean | None = None
+    criticality_scope: Scope = "generic"  # "everywhere" if the coefficient is proved never to vanish
+    # Numbered roots may take turns along the surface. Then it is known only that some `among` these
+    # take part, and which do at the `witnesses`; `equilibrium` and `partners` are the ones seen there.
+    among: tuple[str, ...] = ()
+    witnesses: tuple[Witness, ...] = ()
+    matters: bool = True  # False if it changes no stability and no feasible equilibrium meets it
+
+    @property
+    def scope(self) -> Scope:
+        """Of the names of the equilibria that take part."""
+        return "witness" if self.among else "generic"
 
     @property
     def thresholds(self) -> dict[str, Expr]:

@@ -8,7 +8,8 @@ from sympy import Expr, ImmutableMatrix, Symbol
 from sympy.logic.boolalg import Boolean
 
 from derive.model.frozen import FrozenDict
-from derive.records.stability import Block
+from derive.records.scope import Scope
+from derive.records.stability import Block, HigherOrder
 from derive.records.system import Scales, System, Values
 
 
@@ -85,6 +86,7 @@ class Equilibrium:
     is_true_centre: bool = False  # where its linearisation is a centre, nearby orbits are proved closed
     # (x, sign): it is stable just where the nullcline of x, as a graph over x, has a slope of this sign.
     slope_rule: tuple[Symbol, int] | None = None
+    higher_order: HigherOrder | None = None
     original: Original | None = None
 
     @property
@@ -118,12 +120,14 @@ class Family:
 class Trend:
     """How a declared state's equilibrium value answers a rise in an original parameter.
 
-    A "peak" rises and then falls, and a "trough" the reverse, turning at `turning_point`.
+    A "peak" rises and then falls, and a "trough" the reverse, turning at `turning_point`, whatever the other
+    parameters are. "depends" is proved to go both ways; "unsettled" is not, but `rises_if` is right.
     """
 
     equilibrium: str
     state: Symbol
     parameter: Symbol
-    direction: Literal["rises", "falls", "constant", "peak", "trough", "depends"]
+    direction: Literal["rises", "falls", "constant", "peak", "trough", "depends", "unsettled"]
     rises_if: Boolean  # in the original parameters, given that the equilibrium exists
     turning_point: Expr | None = None
+    scope: Scope = "everywhere"  # "generic" if the derivative may vanish at exceptional points

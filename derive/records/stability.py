@@ -51,3 +51,20 @@ class Invasion:
     invaders: tuple[Symbol, ...]
     ratio: Expr
     original: Expr
+
+
+@dataclass(frozen=True)
+class HigherOrder:
+    """The first nonzero term, where one eigenvalue is on the edge of stability for all parameters.
+
+    Along its direction the offset s of `state` changes by `coefficient` * s**`order`, in unit time or in
+    `steps` steps. Both conditions are given `exists_if`; where neither holds, this term does not decide.
+    """
+
+    state: Symbol
+    order: int
+    coefficient: Expr
+    side: int  # the sign that s must have for the states to be feasible, or 0 if it may have either
+    attracts_if: Boolean  # every feasible orbit that starts nearby stays near and tends to it
+    repels_if: Boolean  # it is unstable by this term, if perhaps on one side only
+    steps: int = 1  # 2 for a multiplier -1

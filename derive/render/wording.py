@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from derive.records import Analysis, Equilibrium
+from derive.records import Analysis, Bifurcation, Equilibrium
+from derive.records.stability import HigherOrder
 
 BIFURCATIONS = {  # their names in prose; those that start an oscillation first
     "hopf": "Hopf",
@@ -20,6 +22,8 @@ CRITICALITIES = {
     "both": "supercritical in some places and subcritical in others",
     "undecided": "criticality not decided",
 }
+NO_BIFURCATION = "No equilibrium has a bifurcation (those of cycles were not sought)"
+NO_EFFECT = "changes no stability, and the branches that meet there are not feasible"
 TRENDS = {
     "rises": "rises",
     "falls": "falls",
@@ -27,6 +31,7 @@ TRENDS = {
     "peak": "rises and then falls",
     "trough": "falls and then rises",
     "depends": "may go either way",
+    "unsettled": "has no proved direction",
 }
 
 
@@ -47,10 +52,52 @@ def stability(equilibrium: Equilibrium) -> str:
     return "unstable" if equilibrium.is_unstable else "not linearly stable"
 
 
+def kind(equilibrium: Equilibrium, name: str) -> str:
+    """Closed orbits are claimed only where they are proved."""
+    return "linear centre" if name == "centre" and not equilibrium.is_true_centre else name
+
+
+def higher_order(term: HigherOrder) -> list[tuple[str, Boolean]]:
+    """What the first nonzero term shows, each with its condition."""
+    one_sided = term.order % 2 == 0 and not term.side
+    outcomes = [
+        (f"attracts all nearby {'feasible ' * bool(term.side)}orbits", term.attracts_if),
+        ("attracts on one side and repels on the other" if one_sided else "is unstable", term.repels_if),
+    ]
+    return [(words, condition) for words, condition in outcomes if condition is not sp.false]
+
+
+def criticality(bifurcation: Bifurcation) -> str:
+    name = str(bifurcation.criticality)
+    is_generic = name.endswith("critical") and bifurcation.criticality_scope != "everywhere"
+    return CRITICALITIES.get(name, name) + ", exceptional points apart" * is_generic
+
+
+def how_many(bifurcation: Bifurcation) -> str:
+    """Of those `among` which it happens."""
+    return {"fold": "two", "transcritical": "two", "pitchfork": "some"}.get(bifurcation.kind, "one")
+
+
+def nothing_stable(analysis: Analysis) -> str:
+    doubtful = any(each.higher_order or each.jacobian is None for each in analysis.equilibria)
+    return "nothing linearly stable" if doubtful else "nothing stable"
+
+
 def slope(equilibrium: Equilibrium) -> str:
     """Of the nullcline in `slope_rule`, where the equilibrium is stable."""
     return "slopes down" if equilibrium.slope_rule and equilibrium.slope_rule[1] < 0 else "slopes up"
 
 
 def lists_every_equilibrium(analysis: Analysis) -> bool:
-    return "equilibria" in analysis.finished and not analysis.open_questions
+    return "equilibria" in analysis.settled
+
+
+def has_no_bifurcation(analysis: Analysis) -> bool:
+    """Of equilibria, that is."""
+    conditions = (each for e in analysis.equilibria for each in (e.exists_if, e.stable_if))
+    is_settled = {"equilibria", "stability", "bifurcations"} <= set(analysis.settled)
+    return (
+        is_settled
+        and not (analysis.bifurcations or analysis.families)
+        and all(c in (sp.true, sp.false) for c in conditions)
+    )

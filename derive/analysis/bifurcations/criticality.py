@@ -7,18 +7,19 @@ import numpy as np
 import sympy as sp
 from flint import ctx
 
-from derive.algebra.polynomials.formulas import all_of, atoms
+from derive.algebra.polynomials.formulas import all_of, any_of, atoms
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.signs import NONZERO, POSITIVE, ZERO
 from derive.algebra.proof import effort
 from derive.algebra.proof.charts import Chart
 from derive.algebra.proof.prover import Region
-from derive.algebra.proof.sampling import BITS, COUNT, Balls, Floats, Sample, ball_sign, mapped_back
+from derive.algebra.proof.sampling import BITS, COUNT, Balls, Sample, ball_sign, mapped_back
 from derive.analysis.bifurcations.normal_forms import eigenprojector, is_nonzero, lyapunov_coefficient
 from derive.analysis.bifurcations.surfaces import Surface
 from derive.analysis.findings import Findings, Found, left_open
 from derive.model.frozen import FrozenDict
 from derive.records import Bifurcation, Criticality
+from derive.records.scope import Scope
 
 NAMES: dict[int, Criticality] = {-1: "supercritical", 1: "subcritical"}
 LARGEST_FIELD = 260  # terms in the Jacobian, times its size; past it the exact coefficient is out of reach
@@ -31,10 +32,13 @@ def find_criticality(bifurcations: Sequence[Bifurcation], surfaces: Sequence[Sur
         if records[place].kind != "hopf":
             continue
         points: dict[int, Balls] = {}
-        verdict = _verdict(surface, points)
+        verdict, scope = _verdict(surface, points)
         examples = {str(NAMES[sign]): _parameters(surface, point) for sign, point in sorted(points.items())}
         records[place] = replace(
-            records[place], criticality=verdict, examples=FrozenDict(examples if verdict == "both" else {})
+            records[place],
+            criticality=verdict,
+            criticality_scope=scope,
+            examples=FrozenDict(examples if verdict == "both" else {}),
         )
         yield Found(bifurcations=tuple(records))
         if verdict == "undecided":
@@ -50,7 +54,7 @@ def _parameters(surface: Surface, point: Balls) -> FrozenDict[sp.Symbol, sp.Expr
     return FrozenDict({p: sp.Float(float(point[index[p]]), 12) for p in surface.locus.system.parameters})
 
 
-def _verdict(surface: Surface, points: dict[int, Balls]) -> Criticality:
+def _verdict(surface: Surface, points: dict[int, Balls]) -> tuple[Criticality, Scope]:
     """Certified points show that a sign occurs; only the exact coefficient can show that one does not."""
     assert surface.witness.point is not None
     _try_samples(surface, points, FIRST_SAMPLES)
@@ -58,27 +62,19 @@ def _verdict(surface: Surface, points: dict[int, Balls]) -> Criticality:
     if len(points) < 2 and k is not None and (exact := _exactly(surface, k, points)) is not None:
         return exact
     _try_samples(surface, points, SAMPLES)
-    return "both" if len(points) == 2 else "undecided"
-
-
-def _least_extreme(surface: Surface, values: Floats) -> list[int]:
-    """Columns in order, so that an example has parameters near 1 if it can."""
-    rows = [surface.locus.ring.index[p] for p in surface.locus.system.parameters]
-    with np.errstate(all="ignore"):
-        extremes = np.abs(np.log(np.abs(values[rows]))).max(axis=0, initial=0)
-    return [int(column) for column in np.argsort(extremes.round(6), kind="stable")]
+    return "both" if len(points) == 2 else "undecided", "witness"
 
 
 def _moderate(surface: Surface, chart: Chart, region: Region) -> Balls | None:
     sample = Sample(region.chart, 10 * COUNT)
     with np.errstate(all="ignore"):
-        order = _least_extreme(surface, mapped_back(chart, sample.cloud.values))
+        order = surface.least_extreme(mapped_back(chart, sample.cloud.values))
     return sample.certified(order[0]) if order else None
 
 
 def _try_samples(surface: Surface, points: dict[int, Balls], count: int) -> None:
     sample = surface.region.sample
-    for column in _least_extreme(surface, sample.cloud.values)[:: len(sample.cloud) // count + 1]:
+    for column in surface.least_extreme(sample.cloud.values)[:: len(sample.cloud) // count + 1]:
         if len(points) < 2 and not effort.exhausted() and (point := sample.certified(column)) is not None:
             _try_point(surface, point, points)
 
@@ -103,7 +99,7 @@ def _try_point(surface: Surface, point: Balls, points: dict[int, Balls]) -> int 
     return k
 
 
-def _exactly(surface: Surface, k: int, points: dict[int, Balls]) -> Criticality | None:
+def _exactly(surface: Surface, k: int, points: dict[int, Balls]) -> tuple[Criticality, Scope] | None:
     """On the chart that solves the equations for parameters, where the coefficient is a fraction."""
     ring = surface.locus.ring
     assert surface.square is not None
@@ -139,4 +135,7 @@ def _exactly(surface: Surface, k: int, points: dict[int, Balls]) -> Criticality 
                 absent.add(sign)
     if len(points) + len(absent) < 2:
         return None
-    return "both" if len(points) == 2 else NAMES[next(iter(points))] if points else "degenerate"
+    if len(points) != 1:
+        return ("both", "witness") if points else ("degenerate", "generic")
+    vanishes = any_of([ring.has(coefficient, ZERO), ring.has(coefficient.den, ZERO)])
+    return NAMES[next(iter(points))], "everywhere" if region.excludes(vanishes) else "generic"

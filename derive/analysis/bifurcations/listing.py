@@ -7,21 +7,21 @@ from dataclasses import replace
 import sympy as sp
 
 from derive.algebra.cutoffs import LINE
-from derive.algebra.polynomials.formulas import Atom, Formula, negation
+from derive.algebra.polynomials.formulas import Atom, Formula, negation, product_has, rewritten
 from derive.algebra.polynomials.fractions import Fraction
-from derive.algebra.polynomials.roots import is_polynomial
 from derive.algebra.polynomials.signs import ZERO
+from derive.algebra.proof import effort
 from derive.algebra.shortening.inequalities import relation, written
 from derive.algebra.shortening.radicals import closed_form
 from derive.analysis.bifurcations import thresholds
+from derive.analysis.bifurcations.participants import with_participants
 from derive.analysis.bifurcations.side_conditions import side_condition
 from derive.analysis.bifurcations.surfaces import Surface, candidates
 from derive.analysis.bifurcations.thresholds import Threshold
-from derive.analysis.findings import Amended, Finding, Findings, Found, left_open
+from derive.analysis.findings import Amended, Finding, Findings, Found, left_open, skipped
 from derive.analysis.stability.linearisation import Linearisations
 from derive.analysis.translator import Translator
 from derive.model.declaration import Model
-from derive.numerics.field import ranked_roots
 from derive.records import Bifurcation, BifurcationKind, Edge, Equilibrium, Family, Limit
 from derive.records.expressions import joined, raised, size
 
@@ -36,20 +36,29 @@ def find_bifurcations(
     found, kept = list[Bifurcation](), list[Surface]()
     for locus, linearisation in linearisations.items():
         if locus.piece.special or not locus.is_triangular:
+            yield skipped(f"Bifurcations of {locus.label} were not sought.")
             continue
+        effort.renew(locus.label)
         for surface in candidates(linearisation):
             if surface.witness.empty and not surface.creeps:
                 continue
             if kind := surface.classified() if surface.witness.found else None:
                 used = [locus.ring.index[each.parameter] for each in found if each.parameter is not None]
-                record = yield from _record(
-                    surface, kind, [*locus.prefer, *used], linearisation.stable, equilibria
-                )
-                found.append(replace(record, original=translator.condition(record.condition)))
-                kept.append(surface)
+                record = yield from _record(surface, kind, [*locus.prefer, *used], linearisation.stable)
+                record = replace(record, original=translator.condition(record.condition))
+                for each in with_participants(record, surface, equilibria):
+                    found.append(replace(each, matters=_matters(each, surface, linearisation.stable)))
+                    kept.append(surface)
             else:
                 yield from _unclassified(surface, families)
     yield Found(bifurcations=tuple(_named(model.names, found)), surfaces=kept)
+
+
+def _matters(record: Bifurcation, surface: Surface, stable: Formula) -> bool:
+    if record.kind not in ("transcritical", "pitchfork") or record.partners or not surface.locus.face.absent:
+        return True
+    closure = rewritten(stable, lambda atom: product_has(atom.factors, atom.signs | ZERO))
+    return not surface.region.excludes(closure)
 
 
 def _unclassified(surface: Surface, families: Sequence[Family]) -> Findings:
@@ -76,7 +85,6 @@ def _record(
     kind: BifurcationKind,
     prefer: list[int],
     stable: Formula,
-    equilibria: Sequence[Equilibrium],
 ) -> Generator[Finding, None, Bifurcation]:
     locus, ring = surface.locus, surface.locus.ring
     threshold = thresholds.solve_surface(locus, surface.region, surface.equation, prefer)
@@ -85,12 +93,11 @@ def _record(
     else:
         equation = relation(ring.symbols[threshold.variable], ZERO, threshold.value)
     side = side_condition(surface)
-    name = _branch(surface, kind, equilibria)
     record = Bifurcation(
         kind=kind,
         criticality="undecided" if kind == "hopf" else None,
-        equilibrium=name,
-        partners=tuple(_partners(surface, name, equilibria)) if surface.kind is None else (),
+        equilibrium=locus.names[0],
+        partners=(),
         equation=equation,
         side=side.written,
         condition=joined(sp.And, [equation, side.written]),
@@ -113,46 +120,6 @@ def _frequency(surface: Surface, threshold: Threshold | None) -> sp.Expr:
         forms.append(locus.ring.substitute(square, {threshold.variable: threshold.solved}))
     inside = min((closed_form(surface.region, form, locus.roots) for form in forms), key=size)
     return raised(inside, sp.S.Half)
-
-
-def _branch(surface: Surface, kind: BifurcationKind, equilibria: Sequence[Equilibrium]) -> str:
-    """Among roots with no closed form, the one at the witness. At a fold two of them meet."""
-    locus, point = surface.locus, surface.witness.point
-    if (
-        len(locus.names) == 1
-        or point is None
-        or len(locus.roots) > 1
-        or not is_polynomial(locus.ring, locus.roots[0])
-    ):
-        return locus.names[0]
-    if kind == "fold":
-        return locus.names[1]
-    record = next(each for each in equilibria if each.name == locus.names[0])
-    here = {s: sp.Float(float(point[locus.ring.index[s]])) for s in locus.system.parameters}
-    root, value = record.roots[0].symbol, float(point[locus.roots[0].variable])
-    lower = [each for each in ranked_roots(record, here) if each[root] < value - 1e-7 * abs(value)]
-    return locus.names[min(len(lower), len(locus.names) - 1)]
-
-
-def _partners(surface: Surface, name: str, equilibria: Sequence[Equilibrium]) -> Iterator[str]:
-    """The other equilibria whose formulas pass through some certified point of the surface."""
-    locus, sample = surface.locus, surface.region.sample
-    others = [each for each in equilibria if each.name != name and not each.special]
-    branching = any(each.roots for each in others)  # which branch it is may change along the surface
-    points = [surface.witness.point, *map(sample.certified, range(min(len(sample.cloud), 8 * branching)))]
-    symbols = (*locus.system.parameters, *locus.system.labels)
-    places = [
-        {s: sp.Float(near.evaluate(locus.ring(s)).mid().str(40, radius=False), 40) for s in symbols}
-        for near in (surface.jet.at(point) for point in points if point is not None)
-    ]
-
-    def meets(other: Equilibrium, values: dict[sp.Symbol, sp.Expr]) -> bool:
-        gaps = [value - state for state, value in other.coordinates.items()]
-        gaps += [root.equation if root.value is None else root.value - root.symbol for root in other.roots]
-        distances = (abs(gap.xreplace(values).evalf()) for gap in gaps)
-        return all(distance.is_Number and distance.is_finite and distance < 1e-12 for distance in distances)
-
-    return (other.name for other in others if any(meets(other, values) for values in places))
 
 
 def _with_edges(

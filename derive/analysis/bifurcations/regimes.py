@@ -67,10 +67,10 @@ class Pattern:
 def find_regimes(
     system: System, loci: Sequence[Locus], linearisations: Linearisations, translator: Translator
 ) -> Findings:
-    loci = [locus for locus in loci if not locus.piece.special]
+    every, loci = loci, [locus for locus in loci if not locus.piece.special]
     if any(None in locus.exists for locus in loci):
         raise TooHardError("the equilibria were not counted in terms of the parameters")
-    spare = sum(len(locus.names) * len(locus.roots) + len(locus.ring.kernels) for locus in loci)
+    spare = sum(len(locus.names) * len(locus.roots) + len(locus.ring.kernels) for locus in every)
     domain = parameter_region(system, spare=spare)
     symbols: dict[sp.Symbol, tuple[str, sp.Symbol]] = {}
     taken = {each.name for each in (*system.labels, *system.parameters, *translator.reduced.parameters)}
@@ -86,8 +86,21 @@ def find_regimes(
         )
     plain = [part for pattern in patterns for part in pattern.plain]
     boundaries = list(dict.fromkeys(factor for part in plain for factor in factors_in(part)))
+    # Patterns ignore sets of measure zero, so an example has to be kept off them.
+    exact = [
+        *(
+            domain.ring.formula(verbatim(locus.ring, f))
+            for locus in every
+            for f in locus.exists
+            if f is not None
+        ),
+        *(branch.stable for choices in options for branch in choices[-1].branches if not branch.roots),
+    ]
+    clear = product_has([*boundaries, *(factor for each in exact for factor in factors_in(each))], NONZERO)
     regimes = [
-        _regime(system, translator, domain, each, boundaries) for each in patterns if each.region.find().found
+        _regime(system, translator, domain, each, boundaries, clear)
+        for each in patterns
+        if each.region.find().found
     ]
     used = {symbol for regime in regimes for symbol in regime.condition.free_symbols}
     yield Found(
@@ -195,7 +208,12 @@ def _by_stability(pattern: Pattern, branch: Branch) -> Iterator[Pattern]:
 
 
 def _regime(
-    system: System, translator: Translator, domain: Region, pattern: Pattern, boundaries: list[Factor]
+    system: System,
+    translator: Translator,
+    domain: Region,
+    pattern: Pattern,
+    boundaries: list[Factor],
+    clear: Formula,
 ) -> Regime:
     ring, prefer = domain.ring, preferred(system, domain.ring)
     generic = product_has(boundaries, NONZERO)
@@ -209,7 +227,7 @@ def _regime(
         parts.append(short_condition(region, formula, branch.roots, prefer).written)
     condition = joined(sp.And, parts)
     indices = [ring.index[parameter] for parameter in system.parameters]
-    point = example(pattern.region.where(generic), indices) or example(pattern.region, indices) or {}
+    point = example(pattern.region.where(clear), indices) or example(pattern.region, indices) or {}
     scaled_roots = not condition.free_symbols <= set(system.parameters)
     original = None if scaled_roots else translator.condition(condition)
     return Regime(condition, pattern.existing, pattern.stable, FrozenDict(point), original)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 from flint import ctx
 
 from derive.algebra.polynomials.formulas import Factor, Formula, all_of, any_of, factors_in, product_has
@@ -19,6 +20,7 @@ from derive.analysis.bifurcations.normal_forms import Jet, is_nonzero
 from derive.analysis.equilibria.locus import Locus
 from derive.analysis.stability import routh_hurwitz
 from derive.analysis.stability.linearisation import Linearisation, SpectralFactor
+from derive.numerics.field import Floats
 from derive.records import BifurcationKind
 
 LARGEST_PROJECTION = 14  # terms; a longer equation in the parameters is no better than one in the root
@@ -82,6 +84,13 @@ class Surface:
             and bool(self.locus.roots)
             and _steady_kind(self, point, folds_only=True) == "fold"
         )
+
+    def least_extreme(self, values: Floats) -> list[int]:
+        """Columns in order, so that an example has parameters near 1 if it can."""
+        rows = [self.locus.ring.index[p] for p in self.locus.system.parameters]
+        with np.errstate(all="ignore"):
+            extremes = np.abs(np.log(np.abs(values[rows]))).max(axis=0, initial=0)
+        return [int(column) for column in np.argsort(extremes.round(6), kind="stable")]
 
     def classified(self) -> BifurcationKind | None:
         assert self.witness.point is not None

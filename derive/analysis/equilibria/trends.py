@@ -6,34 +6,50 @@ from typing import Any
 
 import sympy as sp
 
-from derive.algebra.cutoffs import MANY_PARAMETERS, PARAGRAPH
-from derive.algebra.polynomials.formulas import Formula, all_of, weight
+from derive.algebra.cutoffs import MANY_PARAMETERS, PAGE, PARAGRAPH
+from derive.algebra.polynomials.formulas import Formula, all_of, product_has, rewritten, weight
 from derive.algebra.polynomials.fractions import Fraction
-from derive.algebra.polynomials.roots import total_derivative
+from derive.algebra.polynomials.roots import Root, total_derivative
 from derive.algebra.polynomials.signs import NONZERO, POSITIVE, ZERO
 from derive.algebra.proof import effort
+from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.conditions import short_condition
 from derive.algebra.shortening.inequalities import verbatim, written
 from derive.analysis.equilibria.locus import Locus
-from derive.analysis.findings import Added, Findings
+from derive.analysis.findings import Added, Findings, skipped
 from derive.analysis.translator import Translator
 from derive.records import Equilibrium, Trend
 
+LONGEST_SIGNED = 4 * PAGE  # terms of a derivative whose sign is still sought
 DIRECTIONS: dict[int, Any] = {1: "rises", -1: "falls", 0: "constant"}
 
 
 def find_trends(loci: Sequence[Locus], equilibria: Sequence[Equilibrium]) -> Findings:
     records = {each.name: each for each in equilibria}
     for locus in loci:
-        if locus.is_triangular and not locus.piece.special and not effort.exhausted():
-            by_slope: dict[Formula, list[Trend]] = {}
-            for rank, name in enumerate(locus.names):
-                if (slope := locus.generic_slope(rank)) not in by_slope:
-                    by_slope[slope] = list(_trends(locus, records[name], slope))
-                yield Added(trends=[replace(trend, equilibrium=name) for trend in by_slope[slope]])
+        if not locus.is_triangular or locus.piece.special:
+            yield skipped(f"How {locus.label} moves with the parameters was not worked out.")
+            continue
+        effort.renew(locus.label)
+        by_slope: dict[Formula, dict[tuple[sp.Symbol, sp.Symbol], Trend | None]] = {}
+        for rank, name in enumerate(locus.names):
+            if (slope := locus.generic_slope(rank)) not in by_slope:
+                by_slope[slope] = dict(_trends(locus, records[name], slope))
+            yield Added(
+                trends=[replace(trend, equilibrium=name) for trend in by_slope[slope].values() if trend]
+            )
+            if missing := [pair for pair, trend in by_slope[slope].items() if not trend]:
+                states, parameters = (
+                    ", ".join(dict.fromkeys(map(str, each))) for each in zip(*missing, strict=True)
+                )
+                yield skipped(
+                    f"At {name}, some trends of {states} in {parameters} were too long to work out."
+                )
 
 
-def _trends(locus: Locus, equilibrium: Equilibrium, slope: Formula) -> Iterator[Trend]:
+def _trends(
+    locus: Locus, equilibrium: Equilibrium, slope: Formula
+) -> Iterator[tuple[tuple[sp.Symbol, sp.Symbol], Trend | None]]:
     reduced, scales, source = equilibrium.reduced, equilibrium.scales, locus.ring
     positive = [s for s in locus.system.labels if source.index[s] in source.positive]
     translator = Translator(reduced, scales, positive, spare=len(source.kernels) * 2)
@@ -51,28 +67,57 @@ def _trends(locus: Locus, equilibrium: Equilibrium, slope: Formula) -> Iterator[
     for new, old in scales.states.items():
         value = translator.fraction(equilibrium.coordinates[new], scales.units[old])
         for parameter in reduced.parameters if value != 0 else ():
-            index = ring.index[parameter]
-            rate = ring.without_root_powers(total_derivative(ring, value, roots, index))
-            rising = ring.has(rate, POSITIVE)
-            if weight(rising) > PARAGRAPH or effort.exhausted():
-                continue
-            if (sign := region.sign(rate)) is not None:
-                yield Trend(equilibrium.name, old, parameter, DIRECTIONS[sign], sp.S(sign == 1))
-                continue
-            if any(region.excludes(ring.has(rate * way, POSITIVE)) for way in (1, -1)):
-                continue  # of one sign but sometimes zero, which is none of the directions
-            # A closed form in the original parameters would be long, so a root keeps its symbol.
-            implicit = [replace(root, kind="implicit") for root in roots]
-            if len(reduced.parameters) > MANY_PARAMETERS:
-                condition = written(region, rising)
-            else:
-                condition = short_condition(region, rising, implicit, [index]).written
-            trend = Trend(equilibrium.name, old, parameter, "depends", condition)
-            turns = isinstance(condition, (sp.Lt, sp.Gt)) and condition.lhs == parameter
-            if turns and condition.rhs.free_symbols <= set(reduced.parameters) - {parameter}:
-                there = region.where(ring.has(ring(parameter - condition.rhs), ZERO))
-                both_ways = (region.find(ring.has(rate * way, POSITIVE)).found for way in (1, -1))
-                if all(both_ways) and there.find().found:  # at a pole it jumps, and does not turn
-                    shape: Any = "peak" if isinstance(condition, sp.Lt) else "trough"
-                    trend = replace(trend, direction=shape, turning_point=condition.rhs)
-            yield trend
+            trend = None
+            if not effort.exhausted():
+                rate = ring.without_root_powers(total_derivative(ring, value, roots, ring.index[parameter]))
+                blank = Trend(equilibrium.name, old, parameter, "unsettled", sp.false)
+                trend = _trend(region, roots, rate, blank, len(reduced.parameters) > MANY_PARAMETERS)
+            if trend and trend.direction == "depends" and _always_turns(translator, equilibrium, trend):
+                shape: Any = "peak" if isinstance(trend.rises_if, sp.Lt) else "trough"
+                trend = replace(trend, direction=shape, turning_point=trend.rises_if.rhs)
+            yield (old, parameter), trend
+
+
+def _trend(region: Region, roots: list[Root], rate: Fraction, trend: Trend, is_large: bool) -> Trend | None:
+    """None if the condition for rising is needed, and is too long."""
+    ring, rising = region.ring, region.ring.has(rate, POSITIVE)
+    if weight(rising) > LONGEST_SIGNED:
+        return None
+    if (sign := region.sign(rate)) is not None:
+        return replace(trend, direction=DIRECTIONS[sign], rises_if=sp.S(sign == 1))
+    if weight(rising) > PARAGRAPH:
+        return None
+    # A closed form in the original parameters would be long, so a root keeps its symbol.
+    implicit = [replace(root, kind="implicit") for root in roots]
+    if is_large:
+        condition = written(region, rising)
+    else:
+        condition = short_condition(region, rising, implicit, [ring.index[trend.parameter]]).written
+    searches = {way: region.find(ring.has(rate * way, POSITIVE)) for way in (1, -1)}
+    for way in (1, -1):
+        if searches[way].found and searches[-way].empty:
+            return replace(trend, direction=DIRECTIONS[way], rises_if=condition, scope="generic")
+    both = all(search.found for search in searches.values())
+    return replace(trend, direction="depends" if both else "unsettled", rises_if=condition)
+
+
+def _always_turns(translator: Translator, equilibrium: Equilibrium, trend: Trend) -> bool:
+    """Whether the equilibrium exists about the turning point, whatever the other parameters are."""
+    condition, ring, others = (
+        trend.rises_if,
+        translator.ring,
+        set(translator.reduced.parameters) - {trend.parameter},
+    )
+    if not (isinstance(condition, sp.Lt | sp.Gt) and condition.lhs == trend.parameter):
+        return False
+    if not condition.rhs.free_symbols <= others or equilibrium.exists_if.has(*equilibrium.coordinates):
+        return False
+    index, turn = ring.index[trend.parameter], ring(condition.rhs)
+    region = translator.region.where(translator.formula(equilibrium.exists_if))
+    try:
+        inside = rewritten(region.facts, lambda atom: product_has(atom.factors, atom.signs - ZERO))
+        there = ring.substitute_in(inside, {index: turn})
+    except ZeroDivisionError:  # at a pole it jumps, and does not turn
+        return False
+    signed = index not in ring.positive or ring.has(turn, POSITIVE)
+    return region.implies(all_of([ring.has(turn.den, NONZERO), signed, there]))

@@ -1,7 +1,8 @@
 """Stage: a cycle of a planar flow, at the default values or in a regime with nothing stable."""
 
 from derive.algebra.proof import effort
-from derive.analysis.findings import Findings, Found
+from derive.analysis.findings import Findings, Found, skipped
+from derive.model.domains import Domain
 from derive.numerics.cycles import measured_cycle
 from derive.numerics.parameter_values import default_values, regimes_with_examples
 from derive.records import Analysis
@@ -19,3 +20,14 @@ def find_cycles(analysis: Analysis) -> Findings:
         if not effort.exhausted() and (found := measured_cycle(analysis, values, None, STEPS, DIGITS)):
             yield Found(cycles=(found,))
             return
+    signed = any(analysis.system.domains[x] is Domain.REAL for x in analysis.states)
+    inner = {
+        each.name for each in analysis.equilibria if (signed or each.is_interior) and not each.higher_order
+    }
+    if (
+        any(inner & set(each.existing) and not each.stable for each in analysis.regimes)
+        and not analysis.first_integral
+    ):
+        yield skipped(
+            "Cycles were sought at example values only, and none was found there; there may be some."
+        )

@@ -47,5 +47,5 @@ def _proofs(
     if found or not (confined and interior and len(analysis.states) == 2):
         return found
     # Dulac's argument needs every equilibrium to be known.
-    proof = None if analysis.open_questions or analysis.families else by_dulac(loci, equilibrium)
+    proof = None if "equilibria" not in analysis.settled or analysis.families else by_dulac(loci, equilibrium)
     return [proof] if proof else []

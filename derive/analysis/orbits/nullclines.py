@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from derive.algebra.polynomials.formulas import Atom, factors_in
-from derive.algebra.polynomials.fractions import Fraction, Poly, coefficients, degree
-from derive.algebra.polynomials.ring import Ring
+from derive.algebra.polynomials.fractions import Fraction, coefficients, degree
 from derive.algebra.polynomials.signs import ZERO
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact
@@ -27,7 +26,7 @@ def _nullclines(system: System, region: Region) -> Iterator[Nullcline]:
     for state, balance in zip(states, system.balances, strict=False):
         top = ring(balance).num
         for axis, index in zip(states, indices, strict=True):
-            if index in ring.positive and top != 0 and _vanishes_at_zero(ring, top, index):
+            if index in ring.positive and top != 0 and _vanishes_on_axis(region, balance, axis):
                 yield Nullcline(state, relation(axis, ZERO, sp.S.Zero))
         for factor in factors_in(ring.has(top, ZERO)):
             if ring.support(factor.variables).isdisjoint(indices):
@@ -43,8 +42,12 @@ def _nullclines(system: System, region: Region) -> Iterator[Nullcline]:
                 yield Nullcline(state, written(region, Atom((factor,), ZERO)))
 
 
-def _vanishes_at_zero(ring: Ring, poly: Poly, index: int) -> bool:
-    try:
-        return bool(ring.substitute(Fraction(poly), {index: ring.zero}) == 0)
-    except ZeroDivisionError:  # as in x log x
-        return bool(coefficients(poly, index)[0] == 0)
+def _vanishes_on_axis(region: Region, rate: sp.Expr, state: sp.Symbol) -> bool:
+    ring, at = region.ring, {state: region.ring.zero}
+    if region.excludes(ring.defined(rate, at)):
+        return False
+    value = ring(rate, at)
+    for index in ring.zero_powers(value.variables):
+        if region.sign(ring.kernels[index].arguments[1]) == 1:
+            value = value.replace(index, ring.zero)
+    return value == 0

@@ -1,33 +1,38 @@
-"""Stage: a warning for each state that is taken as nonnegative but can become negative."""
+"""Stage: a warning for each state that is taken to keep one sign but can cross zero."""
 
 import sympy as sp
 
 from derive.algebra.polynomials.formulas import all_of
-from derive.algebra.polynomials.signs import NEGATIVE
+from derive.algebra.polynomials.signs import ANY_SIGN
 from derive.algebra.proof.prover import Search
 from derive.analysis.domain import parameter_region
-from derive.analysis.findings import Added, Findings
+from derive.analysis.findings import Added, Findings, skipped
 from derive.model.domains import Domain
 from derive.records import System
 
 
 def find_escapes(system: System) -> Findings:
     for state, label in system.labels.items():
-        if system.domains[state] is Domain.NONNEGATIVE and escape(system, state).found:
+        if (domain := system.domains[state]) is Domain.REAL:
+            continue
+        search, wrong = escape(system, state), "negative" if domain is Domain.NONNEGATIVE else "positive"
+        if search.found:
             how = (
-                "its next value can be negative"
+                f"its next value can be {wrong}"
                 if system.discrete
-                else f"its rate can be negative at {label} = 0"
+                else f"its rate can be {wrong} at {label} = 0"
             )
             warning = (
-                f"{label} is taken as nonnegative but can become negative: {how}. "
-                "Equilibria with a negative coordinate are not listed."
+                f"{label} is taken as {domain.name.lower()} but can become {wrong}: {how}. "
+                f"Equilibria with a {wrong} coordinate are not listed."
             )
             yield Added(warnings=[warning])
+        elif not search.empty:
+            yield skipped(f"It was not checked to the end whether {label} can become {wrong}.")
 
 
 def escape(system: System, state: sp.Symbol) -> Search:
-    """A point from which the state becomes negative, the other such states being positive."""
+    """A point from which the state leaves its domain, the other nonnegative states being positive."""
     bounded = [each for each in system.labels if system.domains[each] is Domain.NONNEGATIVE]
     region = parameter_region(system, [each for each in bounded if system.discrete or each != state])
     ring, rates = region.ring, dict(zip(system.states, system.rates, strict=True))
@@ -43,4 +48,6 @@ def escape(system: System, state: sp.Symbol) -> Search:
     totals = [
         ring.formula(sp.Eq(each, value, evaluate=False), at) for each, value in system.eliminated.items()
     ]
-    return region.find(all_of([defined, *totals, ring.has(ring(rate, at), NEGATIVE)]))
+    signs = [ring.has(ring(each, at), system.domains[each].value) for each in system.labels]
+    leaves = ring.has(ring(rate, at), ANY_SIGN - system.domains[state].value)
+    return region.find(all_of([defined, *totals, *signs, leaves]))

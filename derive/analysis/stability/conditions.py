@@ -19,6 +19,7 @@ from derive.algebra.polynomials.formulas import (
 )
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.signs import NEGATIVE, POSITIVE, ZERO
+from derive.algebra.proof import effort
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.conditions import Condition, short_condition
 from derive.algebra.shortening.radicals import in_roots
@@ -38,13 +39,14 @@ def find_stability(system: System, loci: Sequence[Locus], equilibria: Sequence[E
     jacobian, linearisations = system.jacobian, {}
     yield Found(jacobian=short_jacobian(system))
     for locus in loci:
+        effort.renew(locus.label)
         try:
             linearisations[locus] = linearisation = linearise(locus, jacobian)
         except ZeroDivisionError:
             for name in locus.names:
                 yield Amended(name, stable_if=sp.false, attracts_if=sp.false)
                 yield left_open(
-                    f"The rates have no derivative at {name}, so it is not linearly stable; "
+                    f"The rates have no continuous derivative at {name}, so it is not linearly stable; "
                     "whether it attracts nearby orbits was not decided."
                 )
         else:

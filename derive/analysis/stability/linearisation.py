@@ -10,7 +10,7 @@ import sympy as sp
 from derive.algebra.polynomials import matrices
 from derive.algebra.polynomials.formulas import Formula
 from derive.algebra.polynomials.fractions import Fraction, coefficients
-from derive.algebra.polynomials.signs import POSITIVE
+from derive.algebra.polynomials.signs import NONNEGATIVE, POSITIVE
 from derive.analysis.equilibria.locus import Locus
 from derive.records.expressions import derivative
 
@@ -68,6 +68,18 @@ class Linearisation:
         )
 
     @cached_property
+    def is_smooth(self) -> bool:
+        """Whether no slope holds a power x**e of an absent state with an e that may be negative."""
+        locus, ring = self.locus, self.locus.ring
+        powers = (each for each in locus.system.jacobian.atoms(sp.Pow) if not each.exp.is_Number)
+        vanishing = (
+            each.exp
+            for each in sp.ordered(powers)
+            if each.base.xreplace(dict.fromkeys(locus.face.absent, 0)) == 0
+        )
+        return all(locus.region.implies(ring.has(ring(each), NONNEGATIVE)) for each in vanishing)
+
+    @cached_property
     def trace(self) -> Fraction:
         return sum((row[i] for i, row in enumerate(self.matrix)), self.locus.ring.zero)
 
@@ -91,7 +103,7 @@ def _entry(locus: Locus, jacobian: sp.ImmutableMatrix, i: int, j: int) -> Fracti
     try:
         forms = [ring(jacobian[i, j], zeros)]
     except ZeroDivisionError:  # a partial derivative can exist along its axis though the formula is 0/0
-        if not _is_differentiable(locus, system.rates[i]):
+        if not (_is_bounded_nearby(locus, jacobian[i, j]) and _is_differentiable(locus, system.rates[i])):
             raise
         on_axis = system.rates[i].xreplace({other: sp.S.Zero for other in zeros if other != state})
         forms = [ring(derivative(on_axis, state), zeros)]
@@ -108,6 +120,14 @@ def _entry(locus: Locus, jacobian: sp.ImmutableMatrix, i: int, j: int) -> Fracti
     return min(
         [*reduced, *forms],
         key=lambda form: (hides_states(form), not ring.evident_sign(form), _bulk(locus, form)),
+    )
+
+
+def _is_bounded_nearby(locus: Locus, slope: sp.Expr) -> bool:
+    """A linearisation needs derivatives near the point too, and y/sqrt(x) has none along x = 0."""
+    absent = [state for state in locus.face.absent if slope.has(state)]
+    return len(absent) > 1 and all(
+        locus.ring.defined(slope, {x: locus.ring.zero}) is not False for x in absent
     )
 
 

@@ -11,7 +11,7 @@ from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, POSITIVE, Si
 from derive.algebra.shortening.conditions import Condition
 from derive.algebra.shortening.inequalities import relation
 from derive.analysis.equilibria.locus import Locus
-from derive.analysis.findings import Amended, Findings
+from derive.analysis.findings import Amended, Findings, skipped
 from derive.analysis.stability.linearisation import Linearisation, Linearisations
 from derive.model.frozen import FrozenDict
 from derive.records import Equilibrium
@@ -22,7 +22,11 @@ def find_kinds(linearisations: Linearisations, equilibria: Sequence[Equilibrium]
     records = {each.name: each for each in equilibria}
     for locus, linearisation in linearisations.items():
         trace, determinant = locus.reduce(linearisation.trace), locus.reduce(linearisation.determinant)
-        if not locus.ring.zero_powers(trace.variables):  # else the derivative exists for some exponents only
+        if locus.ring.zero_powers(trace.variables) or not linearisation.is_smooth:
+            yield skipped(
+                f"No type is given for {locus.label}, since its linearisation depends on an exponent."
+            )
+        else:
             kinds = FrozenDict(_kinds(locus, records[locus.names[0]], trace, determinant))
             for name in locus.names:
                 yield Amended(name, kinds=kinds, slope_rule=_slope_rule(linearisation, determinant))

@@ -25,11 +25,16 @@ class Equilibria:
         if each.stable_if is None:
             facts.append("stability not settled")
         elif each.kind is not None and isinstance(each.stable_if, BooleanAtom):
-            facts.append(wording.with_article(each.kind))
+            facts.append(wording.with_article(wording.kind(each, each.kind)))
         elif each.stable_if is sp.false:
             facts.append(wording.stability(each))
         else:
             facts.append(self.claim(each, "stable", each.stable_if))
+        if term := each.higher_order:
+            outcomes = (words + self.say.given(condition) for words, condition in wording.higher_order(term))
+            facts += [f"by its term of order {term.order} it {outcome}" for outcome in outcomes]
+        elif each.stable_if is sp.false and each.jacobian is None:
+            facts.append("no linearisation")
         if each.always_stable_if is not None:
             facts.append(f"always stable for {self.say.text(each.always_stable_if)}")
         if each.slope_rule is not None:
@@ -82,7 +87,10 @@ class Equilibria:
             kinds = ", ".join(each.kinds) if len(each.kinds) > 2 else " or ".join(each.kinds)
             yield "type: " + re.sub(r"\b(\w+) node(,| or) \1 focus", r"\1 node or focus", kinds)
         else:
-            yield from (self.say.just_if(kind, condition) for kind, condition in each.kinds.items())
+            yield from (
+                self.say.just_if(wording.kind(each, kind), condition)
+                for kind, condition in each.kinds.items()
+            )
 
     def original(self, each: Equilibrium) -> Iterator[str]:
         original = each.original

@@ -10,10 +10,11 @@ from derive.model.domains import Domain
 from derive.model.frozen import FrozenDict
 from derive.records import Analysis, Bifurcation, System, Trend
 from derive.records.expressions import size
+from derive.render import wording
 from derive.render.plain import RELATIONS
 from derive.render.terminal.equilibria import Equilibria
 from derive.render.terminal.phrases import BRIEF, LONG_RADICAL, Phrases, packed
-from derive.render.wording import BIFURCATIONS, CRITICALITIES, TRENDS, listed, lists_every_equilibrium
+from derive.render.wording import BIFURCATIONS, TRENDS, listed, lists_every_equilibrium
 
 Section = tuple[str, list[str]]
 DOMAINS = {
@@ -55,6 +56,7 @@ class Report:
             ("Cycles", self.cycles()),
             ("Warnings", analysis.warnings),
             ("Open", analysis.open_questions),
+            ("Skipped", analysis.skipped),
         ]
         sections = [(heading, list(self.say.with_definitions(lines))) for heading, lines in parts]
         return [(heading, lines) for heading, lines in sections if lines]
@@ -69,7 +71,9 @@ class Report:
         for symbol in (*declared.states, *declared.parameters):
             domains[declared.domains[symbol]].append(self.text(symbol))
         signs = [f"{', '.join(symbols)} {DOMAINS[domain]}" for domain, symbols in domains.items()]
-        yield "; ".join([*signs, *map(self.text, declared.assumptions)])
+        yield from packed(
+            ["; ".join([*signs, *map(self.text, declared.assumptions)]), "stable means linearly stable"]
+        )
 
     def totals(self) -> Iterator[str]:
         for total in self.analysis.totals:
@@ -123,11 +127,20 @@ class Report:
 
     def bifurcations(self) -> Iterator[str]:
         """Mirror images share a line."""
+        if (
+            self.analysis.parameters
+            and self.analysis.equilibria
+            and wording.has_no_bifurcation(self.analysis)
+        ):
+            yield wording.NO_BIFURCATION
         alike = defaultdict(list)
-        for each in self.analysis.bifurcations:
+        for each in sorted(self.analysis.bifurcations, key=lambda each: not each.matters):
             alike[replace(each, equilibrium="", examples=FrozenDict())].append(each.equilibrium)
         for each, names in alike.items():
-            yield from self.bifurcation(each, listed(sorted({*names, *each.partners})))
+            who = listed(sorted({*names, *each.partners}))
+            if each.among:
+                who = f"{wording.how_many(each)} of {listed(each.among)}"
+            yield from self.bifurcation(each, who)
 
     def bifurcation(self, each: Bifurcation, who: str) -> Iterator[str]:
         say, name = self.say, self.say.word(each.name or "")
@@ -139,8 +152,12 @@ class Report:
         if solved:
             where = f"{self.text(each.parameter)} = {self.named(name, each.value)}"
         facts = [f"{BIFURCATIONS[each.kind]} of {who} at {where}{say.given(each.side)}"]
+        if not each.matters:
+            yield from packed([f"of no consequence: {facts[0]}", f"it {wording.NO_EFFECT}"], indent="  ")
+            return
+        facts += [f"{listed(w.equilibria)} near {say.values(w.values)}" for w in each.witnesses]
         if each.criticality:
-            facts.append(CRITICALITIES.get(each.criticality, each.criticality))
+            facts.append(wording.criticality(each))
         if each.frequency is not None and (frequency := say.within(each.frequency, BRIEF // 3)):
             facts.append(f"frequency {frequency}")
         if each.original not in (None, each.condition) and (
@@ -184,13 +201,18 @@ class Report:
             return
         everywhere = set.intersection(*(set(regime.existing) for regime in regimes))
         for number, regime in enumerate(regimes, 1):
-            outcome = f"{listed(regime.stable)} stable" if regime.stable else "nothing stable"
+            outcome = (
+                f"{listed(regime.stable)} stable" if regime.stable else wording.nothing_stable(self.analysis)
+            )
             if others := [name for name in regime.existing if name not in (*regime.stable, *everywhere)]:
                 outcome += f", {listed(others)} present"
             line = f"{number}. {self.text(regime.condition)}: {outcome}"
             example = {p: value for p, value in regime.example.items() if p in self.analysis.parameters}
             longer = f"{line} (say {self.say.values(example)})"
             yield longer if example and len(longer) <= BRIEF else line
+        yield "  borderline cases apart" + (
+            "" if "regimes" in self.analysis.settled else "; there may be more"
+        )
         if symbols := self.analysis.root_symbols:
             meanings = (
                 f"{self.text(x)} is {self.text(state)} at {name}" for x, (name, state) in symbols.items()
@@ -225,7 +247,8 @@ class Report:
         parameter = self.text(trend.parameter)
         if trend.turning_point is not None and (turn := self.say.within(trend.turning_point)):
             return f"has a {trend.direction} at", f"{parameter} = {turn}"
-        return f"{TRENDS[trend.direction]} with", parameter
+        verb = "never falls" if trend.direction == "rises" else "never rises"
+        return f"{verb if trend.scope == 'generic' else TRENDS[trend.direction]} with", parameter
 
     def first_integral(self) -> Iterator[str]:
         if (integral := self.analysis.first_integral) is None:

@@ -96,8 +96,8 @@ class Views:
     def bifurcations(self) -> list[list[Bifurcation]]:
         """Symmetric branches bifurcate together."""
         return grouped(
-            self.analysis.bifurcations,
-            lambda b: (b.kind, b.name, b.condition, b.partners, b.frequency, b.criticality, b.edges),
+            (each for each in self.analysis.bifurcations if each.matters),
+            lambda b: (b.among, b.kind, b.name, b.condition, b.partners, b.frequency, b.criticality, b.edges),
         )
 
     def trend_rows(self) -> list[tuple[list[str], list[Trend]]]:
@@ -205,7 +205,7 @@ class Views:
         turning = (
             trend
             for trend in self.analysis.trends
-            if trend.direction in ("peak", "trough", "depends")
+            if trend.direction in ("peak", "trough", "depends", "unsettled")
             and self.page.width(trend.rises_if) <= LINE - 8
         )
         return grouped(turning, lambda trend: (trend.state, trend.rises_if, self._branch(trend.equilibrium)))
@@ -213,16 +213,6 @@ class Views:
     def needs_trend_table(self) -> bool:
         """Whether the signs tell anything that the conditions of `turning_trends` do not."""
         return sum(map(len, self.turning_trends())) < len(self.analysis.trends)
-
-    def has_no_bifurcation(self) -> bool:
-        analysis = self.analysis
-        doubts = analysis.bifurcations or analysis.open_questions or analysis.families
-        conditions = (each for e in analysis.equilibria for each in (e.exists_if, e.stable_if))
-        return (
-            "bifurcations" in analysis.finished
-            and not doubts
-            and all(c in (sp.true, sp.false) for c in conditions)
-        )
 
     def goes_beyond(self) -> bool:
         """Whether anything was found that linearisation does not show."""

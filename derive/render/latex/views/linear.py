@@ -7,8 +7,9 @@ from sympy.logic.boolalg import Boolean
 
 from derive.records import Equilibrium
 from derive.records.expressions import joined, product
+from derive.records.stability import HigherOrder
 from derive.render.latex.typesetting.boxes import LINE
-from derive.render.latex.typesetting.page import WIDEST_INLINE, Formula, Page
+from derive.render.latex.typesetting.page import WIDEST_INLINE, Formula, Page, Polynomial
 from derive.render.latex.typesetting.printer import radicals_in
 from derive.render.latex.views.general import grouped
 from derive.render.latex.views.spectrum import Spectrum
@@ -87,6 +88,11 @@ class Linear:
         trace, determinant = equilibrium.trace, equilibrium.determinant
         return next(
             (p for p in parts if trace is not None and p.args == (trace**2, product(4, determinant))), None
+        )
+
+    def leading_term(self, term: HigherOrder) -> Formula:
+        return Polynomial(
+            [term.coefficient, *[sp.S.Zero] * term.order], self.page.symbol(self.letters["variable"])
         )
 
     def unproved(self) -> list[str]:

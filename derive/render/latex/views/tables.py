@@ -20,6 +20,7 @@ class Tables:
         "peak": r"\cap",
         "trough": r"\cup",
         "depends": r"\pm",
+        "unsettled": "?",
     }
 
     def __init__(self, views: Views) -> None:
