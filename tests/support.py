@@ -13,6 +13,7 @@ import sympy as sp
 
 import derive
 from derive import catalogue
+from derive.render.terminal.report import report
 
 
 @cache

@@ -22,7 +22,7 @@ CRITICALITIES = {
     "both": "supercritical in some places and subcritical in others",
     "undecided": "criticality not decided",
 }
-NO_BIFURCATION = "No equilibrium has a bifurcation (those of cycles were not sought)"
+NO_BIFURCATION = "The equilibria have no bifurcation (those of cycles were not sought)"
 NO_EFFECT = "changes no stability, and the branches that meet there are not feasible"
 TRENDS = {
     "rises": "rises",

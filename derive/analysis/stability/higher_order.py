@@ -14,20 +14,22 @@ from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.matrices import dot, resolvent
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.signs import NEGATIVE, POSITIVE
-from derive.analysis.findings import Amended, Findings, left_open
+from derive.analysis.findings import Amended, Findings, left_open, skipped
 from derive.analysis.preparation.invariance import escape
 from derive.analysis.stability import routh_hurwitz
 from derive.analysis.stability.linearisation import Linearisation, Linearisations
 from derive.records import Equilibrium, HigherOrder
 
+STEADY = ("eigenvalue", "determinant", "at_one", "at_minus_one")  # tests that vanish for a real eigenvalue
 HIGHEST_ORDER = 12  # a flatter rate is left open
 
 
 def find_higher_order(linearisations: Linearisations, equilibria: Sequence[Equilibrium]) -> Findings:
-    records = {each.name: each for each in equilibria}
+    records, rotating = {each.name: each for each in equilibria}, list[str]()
     for locus, linearisation in linearisations.items():
         record = records[locus.names[0]]
-        if record.is_unstable or not any(test.sign == 0 for block in record.blocks for test in block.tests):
+        tests = [test for block in record.blocks for test in block.tests]
+        if record.is_unstable or not any(test.sign == 0 for test in tests):
             continue
         try:
             found = _first_term(linearisation)
@@ -35,13 +37,18 @@ def find_higher_order(linearisations: Linearisations, equilibria: Sequence[Equil
             found = None
         if found is not None:
             yield from (Amended(name, higher_order=found) for name in locus.names)
-        elif (
-            len(record.state) != 2 or record.system.discrete or record.determinant == 0
-        ):  # centres have a stage
+        elif not any(test.kind in STEADY and test.sign == 0 for test in tests):
+            has_own_stage = len(record.state) == 2 and not record.system.discrete  # see `settle_centres`
+            rotating += [] if has_own_stage else locus.names
+        else:
             yield left_open(
                 f"The linearisation at {locus.label} has an eigenvalue on the edge of stability; "
                 "whether it attracts nearby orbits was not decided."
             )
+    if rotating:
+        yield skipped(
+            f"Whether nonlinear terms damp the oscillations at {', '.join(rotating)} was not examined."
+        )
 
 
 def _first_term(linearisation: Linearisation) -> HigherOrder | None:
@@ -94,11 +101,11 @@ def _first_term(linearisation: Linearisation) -> HigherOrder | None:
 def _others_stable(linearisation: Linearisation) -> Formula | None:
     """Where every eigenvalue but the critical one is stable; None if another is always critical too."""
     locus, discrete = linearisation.locus, linearisation.locus.system.discrete
-    tests, edge = [], int(discrete)
+    tests = []
     for factor in linearisation.factors:
         parts = list(factor.coefficients)
         if locus.region.sign(locus.reduce(routh_hurwitz.half_plane(parts, discrete)[-1])) == 0:
-            parts = list(accumulate(parts[:-1], lambda before, part: before * edge + part))  # divided out
+            parts = list(accumulate(parts[:-1])) if discrete else parts[:-1]  # divided out
         if len(parts) > 1:
             tests += [
                 *routh_hurwitz.sign_criteria(parts, discrete),
