@@ -1,12 +1,16 @@
 """Points at which floating point is not enough, and more parameters than numpy iterates over together."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 import sympy as sp
 
+import derive
 from derive.numerics.field import ranked_roots
+from derive.pipeline import stages
 from tests.claims import Claims
-from tests.support import evaluators, typed
+from tests.support import evaluators
 
 pytestmark = pytest.mark.filterwarnings("error")
 # With a small b, x = y (y - 20)(y - 1)/b is very sensitive to y.
@@ -15,8 +19,16 @@ SENSITIVE = "x' = -20*x + 1/(20*(1+y^2)); y' = y*(y-20)*(1-y) + b*x"
 CROWDED = "x' = x*(x - 1)*(3 - x) + 1/10 - y^2/20; y' = 1 - y^2 + c*x"
 
 
+@cache
+def derived(equations):
+    """As far as stability: the later stages are slow on these models."""
+    return next(
+        each for each in stages(derive.parse(equations, scaling=None)) if "stability" in each.finished
+    )
+
+
 def test_a_coordinate_that_is_sensitive_to_a_root():
-    analysis = typed(SENSITIVE, scaling=None)
+    analysis = derived(SENSITIVE)
     module = evaluators(analysis)
     found = [each.state(b=0.05) for each in module.EQUILIBRIA.values()]
     # There y - 20 is about 1e-9, so x is as it would be at y = 20.
@@ -26,7 +38,7 @@ def test_a_coordinate_that_is_sensitive_to_a_root():
 
 @pytest.mark.parametrize("c", [1e-2, 1e-5, 1e-9, 1e-14])
 def test_crowded_roots_keep_their_number_rank_and_stability(c):
-    analysis = typed(CROWDED, scaling=None)
+    analysis = derived(CROWDED)
     module = evaluators(analysis)
     assert [root.symbol for root in analysis.equilibria[0].roots] == [analysis.states[1]]
     expected = np.sort(np.roots([-1, 4, -3 - c / 20, 1 / 20]))  # by hand, with y² = 1 + c x
@@ -44,7 +56,7 @@ def test_crowded_roots_keep_their_number_rank_and_stability(c):
 
 def test_eighty_parameters():
     """x' = k0 + ... + k78 - d x, written for the runtime by hand, since deriving it is slow."""
-    rt = evaluators(typed(CROWDED, scaling=None)).rt
+    rt = evaluators(derived(CROWDED)).rt
     domain = rt.Domain(dict.fromkeys([*(f"k{i}" for i in range(79)), "d"], "positive"))
 
     class Formulas:
