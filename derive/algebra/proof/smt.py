@@ -21,7 +21,7 @@ from derive.algebra.proof.sampling import BITS, Balls
 BACKSTOP_SECONDS = 2.0  # several times what the longest query takes that counts its steps
 GLANCE = 0.02  # seconds between looks at the processor time
 # In more variables than this, the numbers in a long search grow until a single step takes seconds.
-FEW_VARIABLES, STEPS_IN_MANY = 5, 400_000
+FEW_VARIABLES, STEPS_IN_MANY = 5, 200_000
 SETUP = 3000  # the steps that a query costs before z3 counts any
 OPERATORS = {
     POSITIVE: ">",
