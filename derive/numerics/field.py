@@ -86,7 +86,8 @@ def _roots(root: Root, point: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Expr]:
     if root.equation.free_symbols - point.keys() != {root.symbol}:
         return []
     if root.coefficients:
-        return _real_roots([each.xreplace(point) for each in root.coefficients])
+        exact = {s: sp.Rational(value) if value.is_Float else value for s, value in point.items()}
+        return _real_roots([each.xreplace(exact) for each in root.coefficients])
     from scipy.optimize import brentq
 
     equation = compiled([root.symbol], root.equation.xreplace(point))
@@ -104,5 +105,6 @@ def _real_roots(coefficients: Sequence[sp.Expr]) -> list[sp.Expr]:
     ratios = [sp.Rational(each) for each in reversed(numbers)]
     polynomial = flint.fmpq_poly([flint.fmpq(each.p, each.q) for each in ratios])
     with flint.ctx.workdps(ROOT_DIGITS):
-        found = [root.real.mid().man_exp() for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
+        isolated: Any = polynomial.complex_roots()  # flint's stub omits the multiplicities
+        found = [root.real.mid().man_exp() for root, _ in isolated if root.imag.is_zero()]
     return sorted(sp.Float(int(digits) * sp.Integer(2) ** int(power), ROOT_DIGITS) for digits, power in found)

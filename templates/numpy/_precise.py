@@ -81,7 +81,8 @@ class Precise:
     __pow__, __rpow__ = _operators(operator.pow)
     __lt__, __le__, __eq__ = map(_comparison, (operator.lt, operator.le, operator.eq))
     __gt__, __ge__, __ne__ = map(_comparison, (operator.gt, operator.ge, operator.ne))
-    __neg__, __abs__, fabs = map(_function, (operator.neg, abs, abs))
+    __neg__ = _function(Decimal.copy_negate)
+    __abs__ = fabs = _function(Decimal.copy_abs)
     sqrt, exp, log = map(_function, (Decimal.sqrt, Decimal.exp, Decimal.ln))
     expm1, log1p = _function(lambda x: x.exp() - 1), _function(lambda x: (x + 1).ln())
 
