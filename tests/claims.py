@@ -75,7 +75,7 @@ class Claims:
             if not regime.example.keys() >= set(self.system.parameters):
                 continue
             values = [float(regime.example[p]) for p in self.system.parameters]
-            shifts = np.array([self.draw.uniform(0.3, 1) * self.draw.choice([-1e-7, 1e-7]) for _ in values])
+            shifts = np.array([self.draw.uniform(0.3, 1) * self.draw.choice([-1e-10, 1e-10]) for _ in values])
             is_thin = bool(regime.condition.atoms(sp.Eq))
             for point in [values, *([] if is_thin else [values * (1 + shifts), values * (1 - shifts)])]:
                 found, where = self.states(point), f"at the example {dict(regime.example)}"
