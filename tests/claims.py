@@ -5,6 +5,8 @@ The evaluators only put names to points: a point counts once the oracle has foun
 
 import random
 import warnings
+from contextlib import suppress
+from dataclasses import replace
 
 import mpmath
 import numpy as np
@@ -137,8 +139,16 @@ class Claims:
                 if is_root and all(holds(each, point, 1e-11) for each in conditions):
                     yield moved(root), place
 
-    def _bifurcation(self, bifurcation, values, place):
+    def _bifurcation(self, bifurcation, values, place, some=False):
         """Towards the threshold an eigenvalue becomes critical, and just the partners close in."""
+        for name in bifurcation.among:  # of which it names only some, so one has to fit
+            with suppress(AssertionError):
+                others = tuple(each for each in bifurcation.among if each != name)
+                yield from self._bifurcation(
+                    replace(bifurcation, equilibrium=name, partners=others, among=()), values, place, True
+                )
+                return
+        assert not bifurcation.among, f"none of {bifurcation.among} has a {bifurcation.kind} at {values}"
         name, kind, sides = bifurcation.equilibrium, bifurcation.kind, []
         for sign in (1, -1):
             points = [np.array(values) for _ in range(2)]
@@ -173,7 +183,11 @@ class Claims:
             for other in met
             if name in found and other in found and is_critical(_, found[name])
         }
-        assert not (apart - met) & listed, f"{where}: {sorted((apart - met) & listed)} stay away"
+        # Two equilibria meet at a fold or a transcritical point, so several partners are alternatives.
+        alternatives = some or (kind != "pitchfork" and len(listed) > 1 and met & listed)
+        assert alternatives or not (apart - met) & listed, (
+            f"{where}: {sorted((apart - met) & listed)} stay away"
+        )
         assert kind in GAPS or beside <= listed, f"{where}: {sorted(beside - listed)} meet it too"
         yield
 

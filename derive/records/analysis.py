@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from sympy import Expr, ImmutableMatrix, Symbol
+from sympy.logic.boolalg import Boolean
 
 from derive.model.declaration import Model
 from derive.model.frozen import FrozenDict
@@ -54,6 +55,11 @@ class Analysis:
     @property
     def parameters(self) -> tuple[Symbol, ...]:
         return self.system.parameters
+
+    @property
+    def bounds_on_totals(self) -> list[Boolean]:
+        """What it takes for some feasible state to have these totals."""
+        return [each for each in self.reduced.assumptions if each not in self.declared.assumptions]
 
     @property
     def thresholds(self) -> dict[str, Expr]:

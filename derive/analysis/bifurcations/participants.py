@@ -11,10 +11,12 @@ from itertools import pairwise
 
 import sympy as sp
 
+from derive.algebra.polynomials.signs import POSITIVE
 from derive.analysis.bifurcations.surfaces import Surface
 from derive.model.frozen import FrozenDict
 from derive.numerics.field import ranked_roots
 from derive.records import Bifurcation, BifurcationKind, Equilibrium, Witness
+from derive.records.expressions import derivative
 
 Place = dict[sp.Symbol, sp.Expr]
 POINTS = 8  # of the surface, where numbered roots may take turns along it
@@ -30,7 +32,7 @@ def with_participants(
     own = [each for each in equilibria if each.name in locus.names]
     others = [each for each in equilibria if surface.kind is None and each not in own and not each.special]
     places = _places(surface, POINTS * any(each.roots for each in (*own, *others)))
-    met = [other for other in others if any(_passes_through(other, place) for place in places)]
+    met = [other for other in others if _may_meet(surface, other, places)]
     candidates = tuple(each.name for each in (*own, *met))
     if all(len(each.counts) == 1 for each in (*own, *met)) or (
         record.kind == "fold" and len(candidates) == 2
@@ -71,9 +73,24 @@ def _places(surface: Surface, count: int) -> list[Place]:
     ]
 
 
+def _may_meet(surface: Surface, other: Equilibrium, places: list[Place]) -> bool:
+    """Of the two roots of a quadratic, the one that passes through a point is told by the slope there."""
+    locus, region = surface.locus, surface.region
+    if not any(_passes_through(other, place) for place in places):
+        return False
+    slopes = (derivative(root.equation, root.symbol) * root.side for root in other.roots if root.side)
+    return all(
+        region.sign(slope) == 0 or not region.excludes(locus.ring.has(slope, POSITIVE))
+        for slope in (locus.reduce(locus.ring(each)) for each in slopes)
+    )
+
+
 def _passes_through(other: Equilibrium, place: Place) -> bool:
+    """A quadratic's equation stands for both its roots, since their formulas can be 0/0 on the surface."""
     gaps = [value - state for state, value in other.coordinates.items()]
-    gaps += [root.equation if root.value is None else root.value - root.symbol for root in other.roots]
+    gaps += [
+        root.equation if root.value is None or root.side else root.value - root.symbol for root in other.roots
+    ]
     distances = (abs(gap.xreplace(place).evalf()) for gap in gaps)
     return all(distance.is_Number and distance.is_finite and distance < 1e-12 for distance in distances)
 

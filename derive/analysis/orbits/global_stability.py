@@ -24,6 +24,7 @@ def find_global_stability(
     confined = all(escape(system, state).empty for state in system.states)
     for equilibrium in analysis.equilibria:
         if equilibrium.stable_if not in (None, sp.false) and not equilibrium.special:
+            effort.renew(equilibrium.name)
             found = _proofs(analysis, others, equilibrium, confined) or [
                 GlobalStability(equilibrium.name, None)
             ]

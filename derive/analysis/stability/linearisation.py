@@ -133,6 +133,8 @@ def _is_bounded_nearby(locus: Locus, slope: sp.Expr) -> bool:
 
 def _is_differentiable(locus: Locus, rate: sp.Expr) -> bool:
     """Partial derivatives are not enough: those of sqrt(x y) vanish, yet it grows linearly off the axes."""
+    if not all(power.exp.is_Number for power in rate.atoms(sp.Pow)):
+        return False  # sympy's limits guess at the size of an exponent
     step = sp.Dummy(positive=True)
     plain = {symbol: sp.Dummy(positive=True) for symbol in rate.free_symbols}
     directions = [plain[state] for state in locus.face.absent if state in plain]

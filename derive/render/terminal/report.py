@@ -79,6 +79,8 @@ class Report:
         for total in self.analysis.totals:
             symbol, fixed = self.text(total.symbol), self.text(total.eliminated)
             yield f"{symbol} = {self.text(total.expression)}, which fixes {fixed}"
+        if bounds := self.analysis.bounds_on_totals:
+            yield f"feasible states have {listed(map(self.text, bounds))}"
 
     def scaling(self) -> Iterator[str]:
         scales = self.analysis.scales
@@ -138,6 +140,8 @@ class Report:
             alike[replace(each, equilibrium="", examples=FrozenDict())].append(each.equilibrium)
         for each, names in alike.items():
             who = listed(sorted({*names, *each.partners}))
+            if each.kind in ("transcritical", "fold") and len(each.partners) > 1:
+                who = f"{listed(names, 'or')} with {listed(each.partners, 'or')}"
             if each.among:
                 who = f"{wording.how_many(each)} of {listed(each.among)}"
             yield from self.bifurcation(each, who)
