@@ -16,6 +16,7 @@ from ._rounding import Array, Formula
 BLOCK = 2**17  # points: few enough to stay in cache, and enough that threads seldom wait for each other
 THREADED = 2**19  # points, from which the work is shared
 MOST_THREADS = 2  # each holds its own intermediate arrays
+MOST_OPERANDS = 32  # that numpy 1 iterates over together
 SIGNS = {
     "positive": lambda x: (x > 0) & (x < math.inf),
     "nonnegative": lambda x: (x >= 0) & (x < math.inf),
@@ -168,6 +169,10 @@ def fill(target: Array, value: Array) -> Array:
     return target
 
 
+def point_count(columns: Sequence[Array]) -> int:
+    return math.prod(np.broadcast_shapes(*map(np.shape, columns)))
+
+
 def _numbers(value: Array) -> Array:
     array = np.asarray(value)
     if array.dtype.kind not in "biufO" or value is None:
@@ -184,6 +189,11 @@ def _threads() -> int:
 def _blocks(arrays: Sequence[Array], size: int, start: int, end: int) -> Iterator[Sequence[Array]]:
     """Flat pieces of the broadcast arrays as floats, with no whole copy of any."""
     if start == end:
+        return
+    if len(arrays) > MOST_OPERANDS:
+        whole = np.broadcast_arrays(*arrays)
+        for first in range(start, end, size):
+            yield [each.flat[first : min(first + size, end)].astype(float) for each in whole]
         return
     flags: Any = ["external_loop", "buffered", "ranged"]
     types = [float] * len(arrays)

@@ -8,11 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import BLOCK, Domain, Field, fill
+from ._arrays import BLOCK, Domain, Field, fill, point_count
+from ._precise import precise, precisely
 from ._rounding import Array, Formula, minus
 
 NEUTRAL = 1e-12  # an eigenvalue this near the boundary, relative to the largest, lies on it
+RESIDUAL = 1e-12  # of a rate at a root, relative to its first-order terms, beyond which digits were lost
+NUDGE, SENSITIVITY = 1e-8, 1e5  # a coordinate that magnifies a root's error more keeps under 11 digits
+LONGEST_STEP = 1e-4  # of Newton's method, relative; a longer one might lead to another equilibrium
 NO_KIND = np.array("absent", "U14")
+
+
+def _are_finite(roots: Sequence[Array]) -> Array:
+    return np.logical_and.reduce([np.isfinite(np.asarray(root, float)) for root in roots])
 
 
 def _evaluator(rank: int = 0, missing: Any = np.nan, when_present: bool = True) -> Formula:
@@ -24,9 +32,7 @@ def _evaluator(rank: int = 0, missing: Any = np.nan, when_present: bool = True) 
     def decorate(method: Formula) -> Formula:
         @functools.wraps(method)
         def call(self: "Equilibrium", /, *args: Any, **named: Any) -> Array:
-            def formula(*columns: Array) -> Array:
-                count = len(columns[0]) if columns else 1
-                present, point = self._locate(columns, count)
+            def located(present: Formula, point: Sequence[Array], count: int) -> Array:
                 if not when_present:
                     return method(self, present, point)
                 result = fill(
@@ -39,7 +45,7 @@ def _evaluator(rank: int = 0, missing: Any = np.nan, when_present: bool = True) 
             is_light = not when_present and not self._is_implicit
             block = BLOCK if is_light else max(BLOCK // 8 // max(self._size - 1, 1) ** 2, 64)
             values = self._domain.bind(self._formulas.exists, args, named)
-            return self._domain.run(formula, values, shape, missing, block)
+            return self._domain.run(functools.partial(self._apply, located), values, shape, missing, block)
 
         del call.__wrapped__  # so that help() shows what it takes, and not what the method does
         return call
@@ -63,11 +69,11 @@ class Equilibrium:
         rank: int = 1,
         discrete: bool = False,
         curvature: Formula | None = None,
-        polish: Field | None = None,
+        check: Field | None = None,
     ) -> None:
         self.name, self._formulas, self._domain, self._field = name, formulas, domain, jacobian
         self._rank, self._discrete, self._curvature, self._size = rank, discrete, curvature, jacobian.size
-        self._rates = polish
+        self._rates = check
         self._is_implicit = hasattr(formulas, "roots")
 
     def __repr__(self) -> str:
@@ -84,10 +90,7 @@ class Equilibrium:
 
     @_evaluator(rank=1)
     def state(self, point: Sequence[Array], count: int) -> Array:
-        state = fill(np.empty((self._size, count)), self._formulas.state(*point))
-        for rates in [self._rates] * 2 if self._rates else ():
-            state = self._polished(rates, state, point[: len(self._domain.names)])
-        return state
+        return self._formulas.state(*point)
 
     @_evaluator(rank=2)
     def jacobian(self, point: Sequence[Array], count: int) -> Array:
@@ -128,10 +131,11 @@ class Equilibrium:
         """For each set of absent states, the ratio that exceeds 1 just where they grow when rare."""
         invaders = getattr(self._formulas, "invaders", ())
 
-        def formula(*columns: Array) -> Array:
-            present, point = self._locate(columns, len(columns[0]) if columns else 1)
-            return [np.where(present(), ratio, np.nan) for ratio in self._formulas.invasion(*point)]
+        def located(present: Formula, point: Sequence[Array], count: int) -> Array:
+            ratios = fill(np.empty((len(invaders), count)), self._formulas.invasion(*point))
+            return np.where(present(), ratios, np.nan)
 
+        formula = functools.partial(self._apply, located)
         values = self._domain.bind(self._formulas.exists, args, named)
         return (
             dict(zip(invaders, self._domain.run(formula, values, (len(invaders),)), strict=True))
@@ -153,7 +157,8 @@ class Equilibrium:
         rows = np.arange(count)
         frequency, q = values[rows, chosen].imag, vectors[rows, :, chosen].T
         p = np.linalg.pinv(vectors)[rows, chosen].T
-        derivatives = self._curvature(*self._formulas.state(*point), *point[: len(self._domain.names)])
+        arguments = (*self._formulas.state(*point), *point[: len(self._domain.names)])
+        derivatives = self._curvature(*map(np.float64, arguments))
 
         def form(*factors: Array) -> Array:
             total = np.zeros_like(q, complex)
@@ -172,46 +177,92 @@ class Equilibrium:
 
     def point(self, *columns: Array) -> Sequence[Array]:
         """The parameters and then the roots, which are NaN where there are none: what the formulas take."""
-        return self._locate(columns, np.broadcast(*columns, 0).size)[1]
-
-    def _locate(self, columns: Sequence[Array], count: int) -> tuple[Formula, Sequence[Array]]:
-        """A function that says where it exists, since not every formula needs that; and the point."""
         if not self._is_implicit:
-            return lambda: self._formulas.exists(*columns), columns
+            return columns
+        columns = np.broadcast_arrays(*columns)
+        roots = self._apply(lambda _, point, count: np.array(point[len(columns) :], float), *columns)
+        return (*columns, *roots)
+
+    def _apply(self, located: Formula, *columns: Array) -> Array:
+        """`located(present, point, count)`, where `present()` says where it exists, if that is needed.
+
+        Points at which floats lose too many digits are done again with more.
+        """
+        count = point_count(columns)
+        if not self._is_implicit:
+            return located(lambda: self._formulas.exists(*columns), columns, count)
+        roots = self._roots(columns, count)
+        again = self._mend(self._rates, columns, roots) if self._rates else ()
+        result = located(*self._ranked(columns, roots), count)
+        if len(again):
+            with precisely():
+                columns = tuple(precise(column[again]) for column in columns)
+                result[..., again] = located(
+                    *self._ranked(columns, self._roots(columns, len(again))), len(again)
+                )
+        return result
+
+    def _roots(self, columns: Sequence[Array], count: int) -> Sequence[Array]:
+        """For each unknown, a row for each solution, feasible or not."""
         roots = np.broadcast_arrays(*self._formulas.roots(*columns), np.empty((1, count)))[:-1]
-        feasible = np.logical_and.reduce(np.isfinite(roots)) & self._formulas.exists(*columns, *roots)
         # Each later root adds a leading axis, but the first root decides the order.
-        flat = [np.moveaxis(each, -1, 0).reshape(count, -1, order="F").T for each in (feasible, *roots)]
-        seen, picked = np.zeros(count, int), [np.full(count, np.nan) for _ in roots]
-        for row in range(len(flat[0])):
-            seen += flat[0][row]
-            for target, root in zip(picked, flat[1:], strict=True):
-                np.copyto(target, root[row], where=flat[0][row] & (seen == self._rank))
+        return [np.moveaxis(each, -1, 0).reshape(count, -1, order="F").T.copy() for each in roots]
+
+    def _ranked(self, columns: Sequence[Array], roots: Sequence[Array]) -> tuple[Formula, Sequence[Array]]:
+        feasible = _are_finite(roots) & self._formulas.exists(*columns, *roots)
+        seen, picked = np.zeros(feasible.shape[1], int), [root[0] * np.nan for root in roots]
+        for row, is_feasible in enumerate(feasible):
+            seen += is_feasible
+            for target, root in zip(picked, roots, strict=True):
+                np.copyto(target, root[row], where=is_feasible & (seen == self._rank))
         return lambda: seen >= self._rank, (*columns, *picked)
 
-    def _polished(self, rates: Field, state: Array, parameters: Sequence[Array]) -> Array:
-        """A step of Newton's method, since a coordinate such as 1 - u keeps fewer digits than the root u."""
-        identity, moves = np.eye(self._size), (state != 0) & np.isfinite(state)
-        change = fill(np.empty_like(state), rates.at(*state, *parameters)) - state * self._discrete
-        slopes = fill(np.empty((self._size, *state.shape)), self._field.at(*state, *parameters))
-        matrices = np.where(
-            moves.T[:, None] & moves.T[..., None],
-            np.moveaxis(slopes, -1, 0) - identity * self._discrete,
-            identity,
-        )
-        matrices[~(abs(np.linalg.det(matrices)) > 0)] = identity * np.nan
-        step = np.linalg.solve(matrices, np.where(moves, change, 0).T[..., None])[..., 0].T
-        # At a fold the matrix is singular, and a step would move even the root, which is already right.
-        shares = np.where(moves, abs(step / state), np.nan)
-        return np.where(
-            (np.fmin.reduce(shares) < 1e-12) & (np.fmax.reduce(shares) < 0.5), state - step, state
-        )
+    def _mend(self, rates: Field, columns: Sequence[Array], roots: Sequence[Array]) -> Array:
+        """Polishes doubtful roots in place, and gives the points at which some are still doubtful."""
+        row, at = np.nonzero(self._is_doubtful(rates, columns, roots))
+        if not len(at):
+            return at
+        columns, chosen = [each[at] for each in columns], [each[row, at] for each in roots]
+        coordinates, identity = self._formulas.state(*columns, *chosen), np.eye(self._size)
+        free = [k for k, x in enumerate(coordinates) if np.ndim(x)]
+        state = fill(np.empty((self._size, len(at))), coordinates)
+        change = fill(np.empty_like(state), rates.at(*state, *columns)) - state * self._discrete
+        slopes = fill(np.empty((self._size, *state.shape)), self._field.at(*state, *columns))
+        matrices = (np.moveaxis(slopes, -1, 0) - identity * self._discrete)[:, free][:, :, free]
+        matrices[~(abs(np.linalg.det(matrices)) > 0)] = np.eye(len(free)) * np.nan
+        step = np.linalg.solve(matrices, change[free].T[..., None])[..., 0].T
+        is_near = (abs(step) < LONGEST_STEP * abs(state[free])).all(axis=0)
+        for root, each in zip(roots, chosen, strict=True):
+            each -= is_near * sum(step[i] for i, k in enumerate(free) if coordinates[k] is each)
+            root[row, at] = each
+        return np.unique(at[~is_near | self._is_doubtful(rates, columns, chosen)])
+
+    def _is_doubtful(self, rates: Field, columns: Sequence[Array], roots: Sequence[Array]) -> Array:
+        """Where a solution fails the model's own equations, or a coordinate is very sensitive to a root.
+
+        Elimination can crowd the roots of distant equilibria together. Every solution is examined, since a
+        wrong sign in one would change the ranks of the others.
+        """
+        state = self._formulas.state(*columns, *roots)
+        nudged = self._formulas.state(*columns, *(root * (1 + NUDGE) for root in roots))
+        doubtful = np.zeros(roots[0].shape, bool)
+        for x, moved in zip(state, nudged, strict=True):
+            doubtful |= (abs(moved - x) > NUDGE * SENSITIVITY * abs(x)) | (
+                np.isfinite(x) != np.isfinite(moved)
+            )
+        state = [np.float64(x) for x in state]
+        changes, slopes = rates.at(*state, *columns), self._field.at(*state, *columns)
+        for x, change, row in zip(state, changes, slopes, strict=True):
+            own = x * self._discrete
+            scale = sum(abs(slope * y) for slope, y in zip(row, state, strict=True)) + abs(own)
+            doubtful |= abs(change - own) > RESIDUAL * scale
+        return doubtful & _are_finite(roots)
 
     def _is_stable(self, present: Formula, point: Sequence[Array]) -> Array:
         if hasattr(self._formulas, "is_stable"):
             stable = self._formulas.is_stable(*point)
             return stable & present() if self._is_implicit else stable
-        values = self._eigenvalues(point, np.broadcast(*point, 0).size)
+        values = self._eigenvalues(point, point_count(point))
         return ((abs(values) - 1 if self._discrete else values.real) < -NEUTRAL).all(axis=0) & present()
 
     def _jacobian(self, point: Sequence[Array], count: int) -> Array:

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ._arrays import point_count
+from ._precise import IS_ACTIVE, precise, precise_roots, precisely
 from ._rounding import NOISE, Array, Formula
 
 MOST_STEPS = 100
@@ -16,13 +18,14 @@ GRID = np.concatenate([10.0 ** np.arange(-40, -8, 2), np.logspace(-8, 8, 129), 1
 
 def polynomial_roots(coefficients: Sequence[Array], positive: bool) -> Array:
     """Distinct roots, given the coefficients from the highest power down."""
-    table = np.array(np.broadcast_arrays(*coefficients, np.zeros(1))[:-1], float)
+    kind, find = (object, precise_roots) if IS_ACTIVE.get() else (float, _positive_roots)
+    table = np.array(np.broadcast_arrays(*coefficients, np.zeros(1))[:-1], kind)
     flat = table.reshape(len(table), -1)
-    roots = _positive_roots(flat)
+    roots = find(flat)
     if not positive:
-        mirrored = flat * (-1.0) ** np.arange(len(flat))[:, None]
-        roots = np.vstack([-_positive_roots(mirrored)[::-1], np.where(flat[-1] == 0, 0, np.nan), roots])
-    return roots.reshape(len(roots), *table.shape[1:])
+        mirrored = flat * (-1) ** np.arange(len(flat))[:, None]
+        roots = np.vstack([-find(mirrored)[::-1], np.where(flat[-1] == 0, 0, np.nan), roots])
+    return (precise(roots) if IS_ACTIVE.get() else roots).reshape(len(roots), *table.shape[1:])
 
 
 def _positive_roots(table: Array) -> Array:
@@ -138,15 +141,26 @@ def scanned_roots(equation: Formula, parameters: Sequence[Array], positive: bool
     turning points within one step of GRID can still hide a pair.
     """
     whole = np.broadcast_arrays(*parameters, np.zeros(1))
-    shape, columns = whole[0].shape, [column.ravel() for column in whole[:-1]]
+    shape, columns = whole[0].shape, [column.astype(float).ravel() for column in whole[:-1]]
     grid = GRID if positive else np.concatenate([-GRID[::-1], [0], GRID])
-    pieces = [
-        _scan(equation, [column[start : start + 512] for column in columns], grid)
-        for start in range(0, int(np.prod(shape)), 512)
-    ]
+    with precisely(False):
+        pieces = [
+            _scan(equation, [column[start : start + 512] for column in columns], grid)
+            for start in range(0, int(np.prod(shape)), 512)
+        ]
     rows = max(len(piece) for piece in pieces)
     padded = [np.pad(piece, ((0, rows - len(piece)), (0, 0)), constant_values=np.nan) for piece in pieces]
-    return np.hstack(padded).reshape(rows, *shape)
+    roots = np.hstack(padded).reshape(rows, *shape)
+    return _sharpened(equation, parameters, precise(roots)) if IS_ACTIVE.get() else roots
+
+
+def _sharpened(equation: Formula, parameters: Sequence[Array], roots: Array) -> Array:
+    """Each step of Newton's method doubles the digits, except at a double root, which is left alone."""
+    for _ in range(3):
+        value, slope = equation(roots, *parameters)
+        step = value / slope
+        roots = np.where(abs(step) < 1e-9 * abs(roots), roots - step, roots)
+    return roots
 
 
 def _scan(equation: Formula, columns: Sequence[Array], grid: Array) -> Array:
@@ -194,7 +208,7 @@ def _bisected(holds: Formula, inside: Array, outside: Array) -> Array:
 
 def joint_root(equations: Formula, size: int, parameters: Sequence[Array], feasible: Formula) -> Array:
     """The least feasible solution that Newton's method reaches from a grid of starts."""
-    count = np.broadcast(*parameters, 0).size
+    count = point_count(parameters)
     best = np.full((size, count), np.inf)
     for start in itertools.islice(itertools.product((0.5, 0.05, 3.0), repeat=size), 27):
         x = np.outer(start, np.ones(count))

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ._precise import IS_ACTIVE, TIE
+
 Array = Any  # an array or a number; formulas mix them freely
 Formula = Callable[..., Any]
 
@@ -17,14 +19,18 @@ MORE, LESS = 1 + MARGIN, 1 - MARGIN
 NOISE = 4 * MARGIN  # of a difference: wider, so that what passes as "at least 0" has a square root
 
 
+def _margin() -> float:
+    return TIE if IS_ACTIVE.get() else MARGIN
+
+
 def minus(gain: Array, loss: Array) -> Array:
     """The difference, or exactly 0 if it is only rounding."""
     difference = gain - loss
-    return difference * (abs(difference) >= NOISE * abs(loss))
+    return difference * (abs(difference) >= (TIE if IS_ACTIVE.get() else NOISE) * abs(loss))
 
 
 def above(left: Array, right: Array) -> Array:
-    return left - right > MARGIN * abs(right)
+    return left - right > _margin() * abs(right)
 
 
 def below(left: Array, right: Array) -> Array:
@@ -32,7 +38,7 @@ def below(left: Array, right: Array) -> Array:
 
 
 def at_least(left: Array, right: Array) -> Array:
-    return left - right >= -MARGIN * abs(right)
+    return left - right >= -_margin() * abs(right)
 
 
 def at_most(left: Array, right: Array) -> Array:
@@ -40,11 +46,11 @@ def at_most(left: Array, right: Array) -> Array:
 
 
 def equal(left: Array, right: Array) -> Array:
-    return abs(left - right) <= MARGIN * abs(right)
+    return abs(left - right) <= _margin() * abs(right)
 
 
 def unequal(left: Array, right: Array) -> Array:
-    return abs(left - right) > MARGIN * abs(right)
+    return abs(left - right) > _margin() * abs(right)
 
 
 def surd(p: Array, q: Array, norm: Array) -> Array:
