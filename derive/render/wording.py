@@ -18,6 +18,13 @@ BIFURCATIONS = {  # their names in prose; those that start an oscillation first
 }
 
 
+ONSETS = {
+    "hopf": "oscillations set in",
+    "neimark_sacker": "oscillations set in",
+    "flip": "period doubling sets in",
+    "pitchfork": "a pair of equilibria branches off",
+    "transcritical": "two equilibria cross",
+}
 CRITICALITIES = {
     "both": "supercritical in some places and subcritical in others",
     "undecided": "criticality not decided",

@@ -19,10 +19,12 @@ from derive.render.latex.views.general import Views
 from derive.render.latex.views.linear import Linear
 from derive.render.latex.views.solving import Solving
 from derive.render.latex.views.spectrum import Spectrum
+from derive.render.latex.views.summary import SummaryView
 from derive.render.latex.views.tables import Tables
 from derive.render.templating import render
 
 TITLES = {
+    "summary": "Summary",
     "model": "The model",
     "scaling": "Scaling",
     "equilibria": "Equilibria",
@@ -60,6 +62,7 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
         "page": page,
         "table": Tables(views),
         "view": views,
+        "summary": SummaryView(page),
         "solving": Solving(page),
         "linear": linear,
         "remark": Remarks(page),
@@ -81,10 +84,14 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
             written(f"{key}.{ascii_key(group[0].name)}", "equilibrium", group=group)
             for group in (linear.equally_stable() if key == "stability" else ())
         )
-        points = [] if template in ("equilibria", "stability", "equilibrium") else page.mentioned(start)
+        points = (
+            [] if template in ("summary", "equilibria", "stability", "equilibrium") else page.mentioned(start)
+        )
         reminder = render(
             "latex/steps/reminder.tex.jinja", **context, points=points, names=page.recalled(start)
         )
+        if key == "summary":  # a reader may skip it, so the steps define their names afresh
+            page.forget_definitions()
         return Step(key, TITLES.get(key, ""), body, _tidy(reminder), parts)
 
     return [step for key in TITLES if (step := written(key, key)).body or step.parts]

@@ -12,6 +12,7 @@ from derive.records import Analysis, Bifurcation, System, Trend
 from derive.records.expressions import size
 from derive.render import wording
 from derive.render.plain import RELATIONS
+from derive.render.terminal import summary
 from derive.render.terminal.equilibria import Equilibria
 from derive.render.terminal.phrases import BRIEF, LONG_RADICAL, Phrases, packed
 from derive.render.wording import BIFURCATIONS, TRENDS, listed, lists_every_equilibrium
@@ -40,20 +41,23 @@ class Report:
     def sections(self) -> list[Section]:
         analysis, equilibria = self.analysis, Equilibria(self.analysis, self.say)
         parts: list[tuple[str, Iterable[str]]] = [
+            ("Summary", summary.lines(analysis, self.say)),
             ("Model", self.model()),
             ("Conserved", self.totals()),
             ("Scaled", self.scaling()),
-            ("Nullclines", self.nullclines()),
-            *((each.name, equilibria.lines(each)) for each in analysis.equilibria),
+            *((each.name, equilibria.lines(each)) for each in analysis.equilibria if not each.special),
             ("Equilibria", self.no_equilibria()),
-            ("Families", self.families()),
+            ("Families", self.families(special=False)),
             ("Invasion", self.invasions()),
             ("Bifurcations", self.bifurcations()),
             ("Regimes", self.regimes()),
-            ("Statics", self.trends()),
             ("Integral", self.first_integral()),
             ("Global", self.global_results()),
             ("Cycles", self.cycles()),
+            ("Nullclines", self.nullclines()),
+            *((each.name, equilibria.lines(each)) for each in analysis.equilibria if each.special),
+            ("Exceptional", self.families(special=True)),
+            ("Statics", self.trends()),
             ("Warnings", analysis.warnings),
             ("Open", analysis.open_questions),
             ("Skipped", analysis.skipped),
@@ -110,8 +114,8 @@ class Report:
             settled = lists_every_equilibrium(analysis)
             yield ("none is isolated" if analysis.families else "none") if settled else "not settled"
 
-    def families(self) -> Iterator[str]:
-        for family in self.analysis.families:
+    def families(self, special: bool) -> Iterator[str]:
+        for family in (each for each in self.analysis.families if each.special == special):
             parts = [self.say.point(family.state), *(f"{self.text(each)} = 0" for each in family.equations)]
             if family.free and not family.equations:
                 parts.append(f"{listed(map(self.text, family.free))} free")
@@ -238,21 +242,26 @@ class Report:
         states, owners = defaultdict(list), defaultdict(list)
         for (name, state), verbs in answers.items():
             order = sorted(
-                verbs, key=lambda verb: (not verb.startswith("rises with"), TRENDS["depends"] in verb, verb)
+                verbs,
+                key=lambda verb: (verb != "rises with {}", " iff " in verb, TRENDS["depends"] in verb, verb),
             )
-            answer = "; ".join(f"{verb} {', '.join(verbs[verb])}" for verb in order)
+            answer = "; ".join(verb.format(", ".join(verbs[verb])) for verb in order)
             states[name, answer].append(f"{self.text(state)}*")
         for (name, answer), alike in states.items():
             owners[f"{'each of ' * (len(alike) > 1)}{', '.join(alike)} {answer}"].append(name)
         yield from (f"{', '.join(names)}: {answer}" for answer, names in owners.items())
 
     def trend(self, trend: Trend) -> tuple[str, str]:
-        """A verb, and the parameter that it takes."""
+        """A phrase with a slot, and the parameter that goes in it."""
         parameter = self.text(trend.parameter)
         if trend.turning_point is not None and (turn := self.say.within(trend.turning_point)):
-            return f"has a {trend.direction} at", f"{parameter} = {turn}"
+            return f"has a {trend.direction} at {{}}", f"{parameter} = {turn}"
+        if trend.direction in ("depends", "unsettled") and (
+            when := self.say.within(trend.rises_if, BRIEF // 2)
+        ):
+            return "rises with {} iff " + when.replace("{", "{{").replace("}", "}}"), parameter
         verb = "never falls" if trend.direction == "rises" else "never rises"
-        return f"{verb if trend.scope == 'generic' else TRENDS[trend.direction]} with", parameter
+        return f"{verb if trend.scope == 'generic' else TRENDS[trend.direction]} with {{}}", parameter
 
     def first_integral(self) -> Iterator[str]:
         if (integral := self.analysis.first_integral) is None:

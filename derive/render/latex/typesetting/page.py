@@ -74,6 +74,9 @@ class Page:
         """Taken before a step, which may come to be shown without those before it."""
         return len(self._uses), frozenset(self._defined)
 
+    def forget_definitions(self) -> None:
+        self._defined.clear()
+
     def mentioned(self, since: Bookmark) -> list[str]:
         return [each.name for each in self.analysis.equilibria if each.name in self._uses[since[0] :]]
 

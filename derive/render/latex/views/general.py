@@ -1,6 +1,7 @@
 """Records arranged as formulas and tables, for the templates to put words round."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
 from typing import TypeVar
 
 import sympy as sp
@@ -27,6 +28,7 @@ from derive.render.latex.typesetting.printer import decimal
 from derive.render.latex.typesetting.symbols import Glyph
 
 T = TypeVar("T")
+LONG_LIST = 24  # trends: about what four rows of the table hold
 NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
@@ -100,9 +102,16 @@ class Views:
             lambda b: (b.among, b.kind, b.name, b.condition, b.partners, b.frequency, b.criticality, b.edges),
         )
 
+    @cached_property
+    def trends(self) -> list[Trend]:
+        """At the equilibria that can be observed, if there are any."""
+        trends = self.analysis.trends
+        seen = [each for each in trends if self.analysis[each.equilibrium].stable_if is not sp.false]
+        return seen if seen and len(trends) > LONG_LIST else list(trends)
+
     def trend_rows(self) -> list[tuple[list[str], list[Trend]]]:
         """The names of branches that answer alike, and the trends of the first."""
-        by_name = grouped(self.analysis.trends, lambda trend: trend.equilibrium)
+        by_name = grouped(self.trends, lambda trend: trend.equilibrium)
 
         def answers(trends: list[Trend]) -> object:
             signs = tuple((each.state, each.parameter, each.direction) for each in trends)
@@ -111,7 +120,7 @@ class Views:
         return [([each[0].equilibrium for each in alike], alike[0]) for alike in grouped(by_name, answers)]
 
     def has_unknown_trends(self) -> bool:
-        lines = grouped(self.analysis.trends, lambda trend: (trend.equilibrium, trend.state))
+        lines = grouped(self.trends, lambda trend: (trend.equilibrium, trend.state))
         return any(len(line) < len(self.analysis.reduced.parameters) for line in lines)
 
     def _branch(self, name: str) -> Hashable:
@@ -204,7 +213,7 @@ class Views:
         """Those that change direction and can say where in a line, grouped by the value and the condition."""
         turning = (
             trend
-            for trend in self.analysis.trends
+            for trend in self.trends
             if trend.direction in ("peak", "trough", "depends", "unsettled")
             and self.page.width(trend.rises_if) <= LINE - 8
         )
@@ -212,7 +221,7 @@ class Views:
 
     def needs_trend_table(self) -> bool:
         """Whether the signs tell anything that the conditions of `turning_trends` do not."""
-        return sum(map(len, self.turning_trends())) < len(self.analysis.trends)
+        return sum(map(len, self.turning_trends())) < len(self.trends)
 
     def goes_beyond(self) -> bool:
         """Whether anything was found that linearisation does not show."""

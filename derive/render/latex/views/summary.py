@@ -1,0 +1,47 @@
+"""The summary, set as prose and a table."""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from derive.render.latex.typesetting.markup import TABLE, Cell
+from derive.render.latex.typesetting.page import Page
+from derive.render.summary import Piece, Points, Row, Summary
+from derive.render.wording import listed
+
+ROOM = 17.0  # ems, for a condition in the table
+
+
+class SummaryView:
+    def __init__(self, page: Page) -> None:
+        self.page, self.summary = page, Summary(page.analysis)
+
+    def sentences(self) -> list[str]:
+        return ["".join(map(self._piece, sentence)) for sentence in self.summary.sentences]
+
+    def _piece(self, piece: Piece) -> str:
+        if isinstance(piece, Points):
+            return listed((f"${self.page.point(name)}$" for name in piece.names), piece.last)
+        return piece if isinstance(piece, str) else self.page.math(piece, "variables")
+
+    def table(self, meaning: Callable[[str], str]) -> str:
+        page, rows = self.page, self.summary.rows
+        states = list(page.analysis.reduced.labels)
+        place = page.cell(sp.Tuple(*states) if len(states) > 1 else states[0], style="variables")
+        head = [page.words("Equilibrium"), place, page.words("Exists"), page.words("Stable, where it exists")]
+        cells = [
+            [self._name(row, meaning), *map(self._cell, (row.state, row.exists, row.stable))] for row in rows
+        ]
+        if (
+            all(isinstance(row.state, str) for row in rows)
+            or sum(max(c.width for c in column) for column in zip(*cells, strict=True)) > 1.3 * TABLE
+        ):
+            head, cells = [head[0], *head[2:]], [[each[0], *each[2:]] for each in cells]
+        return page.table(head, cells, "l" * len(head))
+
+    def _name(self, row: Row, meaning: Callable[[str], str]) -> Cell:
+        [name] = row.names
+        return Cell(f"${self.page.point(name)}$ ({meaning(name)})", 2.5 + 0.45 * len(name))
+
+    def _cell(self, content: str | sp.Basic) -> Cell:
+        return self.page.words(content) if isinstance(content, str) else self.page.cell(content, ROOM)

@@ -1,0 +1,44 @@
+"""The summary, as lines of the terminal."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from derive.records import Analysis
+from derive.render.summary import Piece, Points, Summary
+from derive.render.terminal.phrases import BRIEF, Phrases, packed
+from derive.render.wording import listed
+
+
+def lines(analysis: Analysis, say: Phrases) -> Iterator[str]:
+    summary = Summary(analysis)
+
+    def text(piece: Piece) -> str:
+        if isinstance(piece, Points):
+            return listed(piece.names, piece.last)
+        if isinstance(piece, sp.Tuple):
+            return f"({', '.join(map(say.text, piece))})"
+        return piece if isinstance(piece, str) else say.text(piece)
+
+    yield from packed(("".join(map(text, sentence)) for sentence in summary.sentences), " ")
+    states = list(analysis.reduced.labels)
+    head = [
+        "",
+        text(sp.Tuple(*states) if len(states) > 1 else states[0]),
+        "exists",
+        "stable, where it exists",
+    ]
+    table = [
+        head,
+        *([listed(row.names), *map(text, (row.state, row.exists, row.stable))] for row in summary.rows),
+    ]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    if sum(widths[:-1]) > 2 * BRIEF // 3:  # the places come again below
+        table, widths = (
+            [[cells[0], *cells[2:]] for cells in table],
+            [widths[0], min(widths[2], BRIEF // 2), 0],
+        )
+    for cells in table if summary.rows else ():
+        yield "  " + "   ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)).rstrip()
+    if groups := summary.groups:
+        yield "  with " + ", ".join(f"{say.text(new)} = {say.text(old)}" for new, old in groups.items())
