@@ -75,15 +75,14 @@ class Summary:
         pairs = [(old, new) for old, new in zip(original, scaled, strict=True) if size(new) <= LONGEST]
         definitions = sum(size(each) + 2 for each in self._groups_in(new for _, new in pairs).values())
         extra = sum(length(old) - length(new) for old, new in dict.fromkeys(pairs))
-        return extra <= 2 * definitions and all(size(old) <= LONGEST for old, _ in pairs)
+        return extra <= definitions and all(size(old) <= LONGEST for old, _ in pairs)
 
     def shown(self, scaled: sp.Basic | None, original: sp.Basic | None, most: int = BRIEF) -> sp.Basic | None:
-        """In the parameters of the summary; None if it is long, or holds a root that is not defined yet."""
+        """In the parameters of the summary; None if it is long, or holds symbols not defined yet."""
         formula = original if self.is_original and scaled is not None and scaled.free_symbols else scaled
         system = self.analysis.reduced if self.is_original else self.analysis.system
-        fits = (
-            formula is not None and size(formula) <= most and formula.free_symbols <= set(system.parameters)
-        )
+        known = {*system.parameters, *(system.labels if self.is_original and most == LONGEST else ())}
+        fits = formula is not None and size(formula) <= most and formula.free_symbols <= known
         return formula if fits else None
 
     def _story(self) -> Iterator[Sentence]:
@@ -112,6 +111,9 @@ class Summary:
         for each in self.contenders:
             if each.stable_if is sp.true and each.exists_if is sp.true and not self._attracts_all(each):
                 yield [_the(each), " is stable", " for all parameters" * bool(analysis.parameters), "."]
+            if each.slope_rule and self.analysis.system.has_functions:
+                state = analysis.scales.states[each.slope_rule[0]]
+                yield [_the(each), " is stable just where the ", state, f"-nullcline {wording.slope(each)}."]
             for words, condition in wording.higher_order(each.higher_order)[:1] if each.higher_order else ():
                 if condition is sp.true:
                     yield [_the(each), f" is not linearly stable; by its nonlinear terms it {words}."]
@@ -232,6 +234,8 @@ class Summary:
         stable: str | sp.Basic | None = self.shown(each.stable_if, original.stable_if, LONGEST)
         if each.stable_if is None:
             stable = "not settled"
+        elif each.is_true_centre and each.kind:
+            stable = "neutrally (centre)"
         elif each.stable_if is sp.false:
             stable = (
                 f"never ({wording.kind(each, each.kind)})"

@@ -19,8 +19,8 @@ BIFURCATIONS = {  # their names in prose; those that start an oscillation first
 
 
 ONSETS = {
-    "hopf": "oscillations set in",
-    "neimark_sacker": "oscillations set in",
+    "hopf": "damped oscillations turn into growing ones",
+    "neimark_sacker": "damped oscillations turn into growing ones",
     "flip": "period doubling sets in",
     "pitchfork": "a pair of equilibria branches off",
     "transcritical": "two equilibria cross",

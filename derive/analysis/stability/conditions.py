@@ -46,7 +46,7 @@ def find_stability(system: System, loci: Sequence[Locus], equilibria: Sequence[E
             for name in locus.names:
                 yield Amended(name, stable_if=sp.false, attracts_if=sp.false)
                 yield left_open(
-                    f"The rates have no continuous derivative at {name}, so it is not linearly stable; "
+                    f"The rates have no derivative at or near {name}, so it is not linearly stable; "
                     "whether it attracts nearby orbits was not decided."
                 )
         else:
