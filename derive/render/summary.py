@@ -82,7 +82,11 @@ class Summary:
         formula = original if self.is_original and scaled is not None and scaled.free_symbols else scaled
         system = self.analysis.reduced if self.is_original else self.analysis.system
         known = {*system.parameters, *(system.labels if self.is_original and most == LONGEST else ())}
-        fits = formula is not None and size(formula) <= most and formula.free_symbols <= known
+        fits = (
+            formula is not None
+            and (size if most == LONGEST else length)(formula) <= most
+            and formula.free_symbols <= known
+        )
         return formula if fits else None
 
     def _story(self) -> Iterator[Sentence]:
@@ -110,13 +114,13 @@ class Summary:
             ]
         for each in self.contenders:
             if each.stable_if is sp.true and each.exists_if is sp.true and not self._attracts_all(each):
-                yield [_the(each), " is stable", " for all parameters" * bool(analysis.parameters), "."]
+                yield [*_the(each), " is stable", " for all parameters" * bool(analysis.parameters), "."]
             if each.slope_rule and self.analysis.system.has_functions:
                 state = analysis.scales.states[each.slope_rule[0]]
-                yield [_the(each), " is stable just where the ", state, f"-nullcline {wording.slope(each)}."]
+                yield [*_the(each), " is stable just where the ", state, f"-nullcline {wording.slope(each)}."]
             for words, condition in wording.higher_order(each.higher_order)[:1] if each.higher_order else ():
                 if condition is sp.true:
-                    yield [_the(each), f" is not linearly stable; by its nonlinear terms it {words}."]
+                    yield [*_the(each), f" is not linearly stable; by its nonlinear terms it {words}."]
 
     def _attracts_all(self, equilibrium: Equilibrium) -> bool:
         proofs = (each for each in self.analysis.global_stability if each.method)
@@ -130,7 +134,15 @@ class Summary:
             if (ratio := self.shown(each.ratio, each.original, LONGEST // 2)) is not None:
                 invaders = _spaced([analysis.scales.states[x] for x in each.invaders])
                 grows = sp.StrictGreaterThan(ratio, 1, evaluate=False)
-                yield [*invaders, " can invade ", Points((each.equilibrium,)), " if and only if ", grows, "."]
+                yield [
+                    "From small numbers, ",
+                    *invaders,
+                    " can invade ",
+                    Points((each.equilibrium,)),
+                    " if and only if ",
+                    grows,
+                    ".",
+                ]
 
     def _changes(self) -> Iterator[Sentence]:
         names, kinds = {each.name for each in self.contenders}, list(wording.BIFURCATIONS)
@@ -143,7 +155,7 @@ class Summary:
             original = getattr(each.original, "always_stable_if", None)
             if (condition := self.shown(each.always_stable_if, original)) is not None:
                 yield [
-                    _the(each),
+                    *_the(each),
                     " is always stable for ",
                     condition,
                     ", wherever it exists" * (each.exists_if is not sp.true),
@@ -175,6 +187,7 @@ class Summary:
             where: Sentence = [] if condition is sp.true else [" where ", condition]
             both = "both" if len(shared[0].stable) == 2 else "all"
             yield [
+                "The equilibria ",
                 Points(shared[0].stable),
                 f" are {both} stable",
                 *where,
@@ -190,7 +203,7 @@ class Summary:
         for each in self.contenders:
             if self._attracts_all(each):
                 yield [
-                    _the(each),
+                    *_the(each),
                     " attracts every orbit from positive states",
                     ", for all parameters" * bool(analysis.parameters),
                     ".",
@@ -264,8 +277,8 @@ class Summary:
             ]
 
 
-def _the(equilibrium: Equilibrium) -> Points:
-    return Points((equilibrium.name,))
+def _the(equilibrium: Equilibrium) -> Sentence:
+    return ["The equilibrium ", Points((equilibrium.name,))]
 
 
 def _spaced(symbols: Sequence[sp.Symbol]) -> Sentence:

@@ -28,13 +28,13 @@ class SummaryView:
         page, rows = self.page, self.summary.rows
         states = list(page.analysis.reduced.labels)
         place = page.cell(sp.Tuple(*states) if len(states) > 1 else states[0], style="variables")
-        head = [page.words("Equilibrium"), place, page.words("Exists"), page.words("Stable, where it exists")]
+        head = [page.words("Equilibrium"), place, page.words("Exists"), page.words("Then stable")]
         cells = [
             [self._name(row, meaning), *map(self._cell, (row.state, row.exists, row.stable))] for row in rows
         ]
         if (
             all(isinstance(row.state, str) for row in rows)
-            or sum(max(c.width for c in column) for column in zip(*cells, strict=True)) > 1.3 * TABLE
+            or sum(max(c.width for c in column) for column in zip(*cells, strict=True)) > TABLE - 2
         ):
             head, cells = [head[0], *head[2:]], [[each[0], *each[2:]] for each in cells]
         return page.table(head, cells, "l" * len(head))
