@@ -23,6 +23,7 @@ from derive.analysis.orbits.cycles import find_cycles
 from derive.analysis.orbits.first_integral import find_first_integral, settle_centres
 from derive.analysis.orbits.global_stability import find_global_stability
 from derive.analysis.orbits.nullclines import find_nullclines
+from derive.analysis.orbits.phase_line import find_phase_line
 from derive.analysis.preparation.as_declared import system_of
 from derive.analysis.preparation.invariance import find_escapes
 from derive.analysis.preparation.scaling import nondimensionalise
@@ -62,6 +63,7 @@ News: TypeAlias = records.Analysis | Finding
 KINDS: dict[str, Callable[[System], bool]] = {
     "explicit": lambda system: not system.has_functions,  # otherwise the answer depends on the functions
     "flow": lambda system: not system.discrete,
+    "scalar": lambda system: len(system.states) == 1,
     "planar": lambda system: len(system.states) == 2,
 }
 # A name is a field of the Analysis, "analysis" for all of it so far, or a working object.
@@ -88,6 +90,8 @@ STAGES = [
     Stage("comparative statics", find_trends, "loci equilibria", "trends", only="explicit"),
     Stage("global stability", find_global_stability, "analysis linearisations loci", "global_stability",
           only="explicit flow"),
+    Stage("phase line", find_phase_line, "analysis", "global_stability phase_lines",
+          only="explicit scalar flow"),
     Stage("cycles", find_cycles, "analysis", "cycles", only="explicit planar flow"),
     Stage("names", check_renaming, "model equilibria bifurcations", "warnings"),
 ]

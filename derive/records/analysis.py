@@ -9,7 +9,7 @@ from derive.model.declaration import Model
 from derive.model.frozen import FrozenDict
 from derive.records.bifurcations import Bifurcation, Regime
 from derive.records.equilibria import Equilibrium, Family, Trend
-from derive.records.orbits import Cycle, FirstIntegral, GlobalStability, Nullcline
+from derive.records.orbits import Cycle, FirstIntegral, GlobalStability, Nullcline, PhaseLine
 from derive.records.stability import Invasion
 from derive.records.system import Scales, System, Total, Values
 
@@ -34,6 +34,7 @@ class Analysis:
     nullclines: tuple[Nullcline, ...] = ()
     first_integral: FirstIntegral | None = None
     global_stability: tuple[GlobalStability, ...] = ()
+    phase_lines: tuple[PhaseLine, ...] = ()
     cycles: tuple[Cycle, ...] = ()
     warnings: tuple[str, ...] = ()
     singular_points: tuple[

@@ -45,6 +45,7 @@ class Original:
     exists_if: Boolean
     stable_if: Boolean | None
     attracts_if: Boolean | None
+    always_stable_if: Boolean | None = None
 
 
 @dataclass(frozen=True)

@@ -35,17 +35,44 @@ class GlobalStability:
 
     Here state symbols are variables. With method "lyapunov", `function` is V and `derivative` is
     dV/dt; either may hold coordinates as the symbols in `starred`. With "dulac", they are B and
-    div(B f), and `bound` is a function that falls wherever it is large. With None, no proof was found
-    and nothing is claimed.
+    div(B f), and `bound` is a function that falls wherever it is large. With "phase_line" the one rate
+    points towards the equilibrium throughout, and a state of either sign may start anywhere. With None, no
+    proof was found and nothing is claimed.
     """
 
     equilibrium: str
-    method: Literal["lyapunov", "dulac"] | None
+    method: Literal["lyapunov", "dulac", "phase_line"] | None
     condition: Boolean = sp.false
     function: Expr | None = None
     derivative: Expr | None = None
     bound: Expr | None = None
     starred: FrozenDict[Symbol, Symbol] = field(default_factory=FrozenDict)  # state -> its coordinate
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The feasible states between two equilibria, on which the rate of a one-state flow has one sign.
+
+    An end is None where no equilibrium lies on that side. An orbit that moves that way grows without bound
+    if the stretch is `endless` there, and otherwise runs to the edge of the feasible states.
+    """
+
+    lower: str | None
+    upper: str | None
+    sign: int
+    endless: bool
+
+    @property
+    def target(self) -> str | None:
+        return self.upper if self.sign > 0 else self.lower
+
+
+@dataclass(frozen=True)
+class PhaseLine:
+    """The stretches whose sign is proved where `condition` holds, if no one equilibrium attracts all."""
+
+    condition: Boolean
+    stretches: tuple[Stretch, ...]
 
 
 @dataclass(frozen=True)

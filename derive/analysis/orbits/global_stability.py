@@ -19,6 +19,8 @@ def find_global_stability(
     analysis: Analysis, linearisations: Linearisations, loci: Sequence[Locus]
 ) -> Findings:
     system, others = analysis.system, {locus: linearisations.get(locus) for locus in loci}
+    if len(system.states) == 1:  # see `find_phase_line`
+        return
     if system.eliminated or any(system.domains[state] is not Domain.NONNEGATIVE for state in system.states):
         return
     confined = all(escape(system, state).empty for state in system.states)

@@ -11,6 +11,7 @@ from derive.model.frozen import FrozenDict
 from derive.records import Analysis, Bifurcation, System, Trend
 from derive.records.expressions import size
 from derive.render import wording
+from derive.render.phase_line import GENERAL_RULE, fate, has_positive_starts, needs_general_rule
 from derive.render.plain import RELATIONS
 from derive.render.terminal import summary
 from derive.render.terminal.equilibria import Equilibria
@@ -276,9 +277,17 @@ class Report:
 
     def global_results(self) -> Iterator[str]:
         for each in self.analysis.global_stability:
-            if each.method is not None:
+            if each.method == "phase_line":
+                starts = "all positive orbits" if has_positive_starts(self.analysis) else "all orbits"
+                yield f"{each.equilibrium} attracts {starts}{self.say.given(each.condition)} (phase line)"
+            elif each.method is not None:
                 where, method = self.say.given(each.condition), each.method.title()
                 yield f"{each.equilibrium} attracts all positive orbits{where} ({method} function)"
+        for line in self.analysis.phase_lines:
+            where = "" if line.condition is sp.true else f"if {self.text(line.condition)}: "
+            yield from packed([where + fate(line.stretches[0]), *map(fate, line.stretches[1:])], indent="  ")
+        if needs_general_rule(self.analysis):
+            yield from packed(GENERAL_RULE)
 
     def cycles(self) -> Iterator[str]:
         for cycle in self.analysis.cycles:

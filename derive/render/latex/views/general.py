@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
+from types import ModuleType
 from typing import TypeVar
 
 import sympy as sp
@@ -21,6 +22,7 @@ from derive.records import (
     Values,
 )
 from derive.records.expressions import product
+from derive.render import phase_line
 from derive.render.latex.typesetting import boxes
 from derive.render.latex.typesetting.boxes import LINE, Box
 from derive.render.latex.typesetting.page import WIDEST_INLINE, Formula, Page
@@ -227,8 +229,16 @@ class Views:
         """Whether anything was found that linearisation does not show."""
         analysis = self.analysis
         return bool(
-            analysis.first_integral or analysis.cycles or any(p.method for p in analysis.global_stability)
+            analysis.first_integral
+            or analysis.cycles
+            or any(p.method for p in analysis.global_stability)
+            or phase_line.applies(analysis)
         )
+
+    @property
+    def phase_line(self) -> ModuleType:
+        """The wording that the notes share with the terminal."""
+        return phase_line
 
     def totals(self) -> list[Formula]:
         return [(total.symbol, total.expression) for total in self.analysis.totals]
