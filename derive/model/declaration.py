@@ -48,6 +48,7 @@ class Model:
     title: str = ""
     descriptions: Mapping[sp.Symbol, str] = field(default_factory=dict)
     values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    decimals: bool = field(default=False, compare=False)
 
     discrete: ClassVar[bool]
 
@@ -57,7 +58,9 @@ class Model:
         check_name(self.name, "a model's name, which becomes a module's", frozenset({"numpy"}))
         if isinstance(self.equations, Mapping) and not 0 < len(self.equations) <= MOST_STATES:
             raise ModelError(f"a model has 1 to {MOST_STATES} states, not {len(self.equations)}")
-        _set(self, equations=_definitions(self.equations, "the equations"))
+        typed = self.equations
+        _set(self, equations=_definitions(typed, "the equations"))
+        _set(self, decimals=bool(self.decimals) or any(sp.S(each).has(sp.Float) for each in typed.values()))
         self._check_symbols()
         self._check_scaling()
         _set(self, assume=self._assumptions())

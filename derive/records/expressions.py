@@ -36,6 +36,25 @@ def raised(base: sp.Expr, exponent: sp.Expr | int) -> sp.Expr:
     return whole if _is_whole_radical(whole) else base**exponent
 
 
+def gathered(factors: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """The factors with like roots under one sign again, since sympy splits √(a b) whenever it adds."""
+    kept, alike = [], dict[sp.Expr, list[sp.Expr]]()
+    for factor in factors:
+        if factor.is_Pow and factor.exp.is_Rational and not factor.exp.is_Integer:
+            alike.setdefault(abs(factor.exp), []).append(factor)
+        else:
+            kept.append(factor)
+    for power, roots in alike.items():
+        # Two negative bases would change the sign, and two sums are two radicals in their own right.
+        if len(roots) == 1 or sum(r.base.has(sp.Add) or not r.base.is_nonnegative for r in roots) > 1:
+            kept += roots
+        else:
+            way = 1 if any(root.exp > 0 for root in roots) else -1
+            base = product(*(root.base ** (way * root.exp / power) for root in roots))
+            kept.append(sp.Pow(base, way * power, evaluate=False))
+    return kept
+
+
 def _is_whole_radical(part: sp.Expr) -> bool:
     return bool(part.is_Pow and part.base.is_Mul and part.base.free_symbols and not part.exp.is_Integer)
 

@@ -8,7 +8,8 @@ import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from derive.records.expressions import product
+from derive.records.expressions import gathered, product
+from derive.render.numerals import Numerals
 
 RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
 SUPERSCRIPTS = dict(zip(range(2, 10), "²³⁴⁵⁶⁷⁸⁹", strict=True))
@@ -23,8 +24,14 @@ TIMES = "\N{NO-BREAK SPACE}"  # so that a line is not wrapped inside a product
 class PlainPrinter(StrPrinter):  # type: ignore[misc]
     """Prints the keys of `names` as their names. A radical is looked up by `sqrt` of its base."""
 
-    def __init__(self, states: Collection[sp.Symbol] = (), names: Mapping[sp.Expr, str] | None = None):
+    def __init__(
+        self,
+        states: Collection[sp.Symbol] = (),
+        names: Mapping[sp.Expr, str] | None = None,
+        numerals: Numerals | None = None,
+    ):
         super().__init__()
+        self.numerals = numerals or Numerals()
         self.states, self.names = states, dict(names or {})
         self.met = Counter[sp.Expr]()  # what could be named: square roots, and sums compared with zero
 
@@ -44,7 +51,8 @@ class PlainPrinter(StrPrinter):  # type: ignore[misc]
 
     def _ordered(self, terms: Iterable[sp.Expr]) -> list[sp.Expr]:
         def place(term: sp.Expr) -> tuple[Any, ...]:
-            number, rest = term.as_coeff_Mul()
+            number, factors = self._split(term)
+            rest = factors[0] if len(factors) == 1 else term.as_coeff_Mul()[1]
             kind = (0 if abs(number) == 1 else 4) if rest == 1 else 3 if _is_radical(rest) else 1
             return bool(number < 0), kind, rest not in self.states, rest.count(sp.Symbol), str(rest)
 
@@ -57,20 +65,33 @@ class PlainPrinter(StrPrinter):  # type: ignore[misc]
     def _print_Add(self, expr: sp.Add, order: None = None) -> str:
         return self._sum(self._ordered(expr.args))
 
-    def _print_Mul(self, expr: sp.Expr) -> str:
-        number, above, below, pending = sp.S.One, [], [], list(sp.Mul.make_args(expr))
+    def _split(self, term: sp.Expr) -> tuple[sp.Expr, list[sp.Expr]]:
+        """The number and the other factors. A sum of losses gives up its sign, as in -(a + b) x."""
+        number, factors, pending = sp.S.One, [], list(sp.Mul.make_args(term))
         while pending:
             factor = pending.pop()
+            base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
             if factor.is_Mul and factor not in self.names:
                 pending += factor.args
             elif factor.is_Number:
                 number *= factor
-            elif factor.is_Pow and factor.exp.as_coeff_Mul()[0] < 0:
+            elif power.is_Integer and _is_losses(base) and base not in self.names and base is not term:
+                number *= sp.S.NegativeOne**power
+                factors.append(sp.Add(*(product(-1, each) for each in base.args)) ** power)
+            else:
+                factors.append(factor)
+        return number, gathered(factors)
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        number, factors = self.numerals.balanced(*self._split(expr), self.names)
+        above, below = [], []
+        for factor in factors:
+            if factor.is_Pow and factor.exp.as_coeff_Mul()[0] < 0:
                 power = -factor.exp
                 below.append(factor.base if power == 1 else sp.Pow(factor.base, power, evaluate=False))
             else:
                 above.append(factor)
-        top, bottom = abs(number).as_numer_denom()
+        top, bottom = self.numerals.split(abs(number)) or abs(number).as_numer_denom()
         above, below = [top] * (top != 1) + above, [bottom] * (bottom != 1) + below
         text = "-" * bool(number < 0) + (self._product(above) or "1")
         if not below:
@@ -80,29 +101,45 @@ class PlainPrinter(StrPrinter):  # type: ignore[misc]
     def _product(self, factors: Iterable[sp.Expr]) -> str:
         def place(factor: sp.Expr) -> tuple[Any, ...]:
             base = factor.base if factor.is_Pow and not _is_radical(factor) else factor
-            kind = 0 if base.is_Number else 1 + (base in self.states) if base.is_Symbol else 4 - base.is_Add
+            kind: float = (
+                0 if base.is_Number else 1 + (base in self.states) if base.is_Symbol else 4 - base.is_Add
+            )
+            if base.is_Add and not base.has(*self.states):
+                kind = 1.5  # a sum of rates is a coefficient
             return kind, base.count(sp.Symbol), str(base).lower(), str(factor)
 
-        return TIMES.join(self.parenthesize(f, PRECEDENCE["Mul"], True) for f in sorted(factors, key=place))
+        return TIMES.join(
+            self._print(f) if f.is_Rational else self.parenthesize(f, PRECEDENCE["Mul"], True)
+            for f in sorted(factors, key=place)
+        )
 
     def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
         base, power = expr.args
         if power.as_coeff_Mul()[0] < 0:
             return self._print_Mul(expr)
-        if power.is_Rational and power.q == 2:
-            radical = sp.Pow(base, sp.S.Half, evaluate=False)
+        radical = sp.Pow(base, sp.S.Half, evaluate=False)
+        is_root = power.is_Rational and power.q == 2
+        if is_root:
             self.met[radical] += 1
-            text, power = self.names.get(radical) or f"√{self._operand(base)}", sp.Integer(power.p)
-            if power == 1:
-                return text
-            text = text if radical in self.names else f"({text})"
+        if power == sp.S.Half:
+            return self.names.get(radical) or f"√{self._operand(base)}"
+        if is_root and radical in self.names:
+            text, power = self.names[radical], sp.Integer(power.p)
         else:
             text = self._operand(base)
+        if power.is_Rational and 1 < power.q < 10 and power not in (self.numerals.typed or ()):
+            return f"{text}^({power})"  # a derived 3/2 is no decimal
         return text + (SUPERSCRIPTS.get(power) or f"^{self._operand(power)}")
 
     def _operand(self, expr: sp.Expr) -> str:
-        bare = expr.is_Symbol or (expr.is_Integer and expr >= 0) or expr.is_Function or expr in self.names
-        return self._print(expr) if bare else f"({self._print(expr)})"
+        text = self._print(expr)
+        bare = expr.is_Symbol or text.replace(".", "").isdigit() or expr.is_Function or expr in self.names
+        return text if bare else f"({text})"
+
+    def _print_Rational(self, expr: sp.Rational) -> str:
+        return self.numerals(expr) or str(expr)
+
+    _print_Integer = _print_Rational
 
     def _print_Relational(self, expr: sp.Rel) -> str:
         if expr.lhs.is_Add and expr.rhs == 0:
@@ -139,7 +176,7 @@ class PlainPrinter(StrPrinter):  # type: ignore[misc]
 
     def _print_Subs(self, expr: sp.Subs) -> str:
         at = {x: self._print(value) for x, value in zip(expr.variables, expr.point, strict=True)}
-        return str(PlainPrinter(self.states, self.names | at).doprint(expr.expr))
+        return str(PlainPrinter(self.states, self.names | at, self.numerals).doprint(expr.expr))
 
     def _print_Float(self, expr: sp.Float) -> str:
         return f"{float(expr):.6g}"
@@ -158,6 +195,10 @@ class PlainPrinter(StrPrinter):  # type: ignore[misc]
 
     def _print_NegativeInfinity(self, _: sp.Expr) -> str:
         return "-∞"
+
+
+def _is_losses(expr: sp.Expr) -> bool:
+    return bool(expr.is_Add and all(term.as_coeff_Mul()[0] < 0 for term in expr.args))
 
 
 def _is_radical(expr: sp.Expr) -> bool:

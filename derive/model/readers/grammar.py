@@ -36,6 +36,7 @@ class Reader:
     def __init__(self, states: Collection[str], times: Collection[str], real: Collection[str]) -> None:
         self.states, self.times, self.real = states, {*times, *TIME}, real
         self.symbols: dict[str, sp.Symbol] = {}
+        self.met_decimals = False
         self._text, self._tokens = "", list[str]()
 
     def symbol(self, name: str) -> sp.Symbol:
@@ -123,6 +124,7 @@ class Reader:
             digits, _, power = self._tokens.pop().lower().partition("e")
             if len(digits) + abs(int(power or 0)) > limits.MOST_DIGITS:
                 self._fail(f"a number is past the limit of {limits.MOST_DIGITS} digits")
+            self.met_decimals |= not token.isdigit()
             return sp.Rational(token)
         if not re.fullmatch(NAME, token):
             self._fail(f"{token!r} is not expected there" if token else "it ends too soon")

@@ -48,9 +48,17 @@ def parse(
     }
     if unused := sorted(either_sign - reader.symbols.keys()):
         raise ModelError(f"{unused[0]} is said to take either sign, but it is not in the equations")
+    decimals = reader.met_decimals
     conditions = [sp.S(reader.comparison(normalised(text))) for text in _texts(assume)]
     model: Model = kinds[0](
-        rates, name, scaling=scaling, assume=conditions, solve_for=solve_for, names=names, title=title
+        rates,
+        name,
+        scaling=scaling,
+        assume=conditions,
+        solve_for=solve_for,
+        names=names,
+        title=title,
+        decimals=decimals,
     )
     return model
 

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from derive.records import Analysis
 from derive.render.figures import planned
 from derive.render.latex.formulas import formulas
-from derive.render.latex.steps import TITLES, steps, title_of
+from derive.render.latex.steps import TITLES, steps
 from derive.render.latex.typesetting.markup import TeX
 from derive.render.latex.typesetting.page import Page
 from derive.render.latex.typesetting.remarks import Remarks
 from derive.render.latex.typesetting.text import tex_text
 from derive.render.templating import render
-from derive.render.wording import listed
+from derive.render.wording import listed, title_of
 
 # The step that a figure follows. The others, which show orbits, follow the nullclines.
 PLACES = {

@@ -1,10 +1,11 @@
 """The derivation as Markdown with mathematics, for Jupyter."""
 
 from derive.records import Analysis
-from derive.render.latex.steps import steps, title_of
+from derive.render.latex.steps import steps
 from derive.render.latex.typesetting.markup import Markdown
 from derive.render.latex.typesetting.text import markdown_text
 from derive.render.templating import render
+from derive.render.wording import title_of
 
 
 def markdown(analysis: Analysis) -> str:

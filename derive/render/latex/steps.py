@@ -50,10 +50,6 @@ class Step:
     parts: tuple[Step, ...] = ()  # which follow the body, and can be shown alone too
 
 
-def title_of(analysis: Analysis) -> str:
-    return analysis.model.title or " ".join(w[:1].upper() + w[1:] for w in analysis.name.split("_")).strip()
-
-
 def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
     page = Page(analysis, markup)
     views, linear = Views(page), Linear(page)

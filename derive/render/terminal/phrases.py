@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean, BooleanAtom
 
 from derive.records import Analysis
 from derive.records.expressions import size
+from derive.render.numerals import Numerals
 from derive.render.plain import GREEK, PlainPrinter
 
 LONG_RADICAL, LONG_SUM = 4, 12  # operations; a longer one is named if it is printed twice
@@ -24,7 +25,9 @@ class Phrases:
         self.undefined = dict(names)
         letters = {symbol: self.word(symbol.name) for symbol in symbols}
         self.printer = PlainPrinter(
-            (*analysis.declared.states, *analysis.system.labels), letters | dict(names)
+            (*analysis.declared.states, *analysis.system.labels),
+            letters | dict(names),
+            Numerals.of(analysis.model),
         )
 
     def word(self, name: str) -> str:

@@ -79,6 +79,8 @@ class Report:
         yield from packed(
             ["; ".join([*signs, *map(self.text, declared.assumptions)]), "stable means linearly stable"]
         )
+        if self.analysis.model.decimals:
+            yield "derived numbers are rounded to six digits"
 
     def totals(self) -> Iterator[str]:
         for total in self.analysis.totals:

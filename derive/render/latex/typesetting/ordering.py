@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from derive.records.expressions import gathered
 from derive.render.latex.typesetting.symbols import glyph
 
 
@@ -36,7 +37,7 @@ def term_of(expression: sp.Expr) -> Term:
     for part in map(term_of, expression.args):
         number *= part.number
         factors += part.factors
-    return Term(number, tuple(factors))
+    return Term(number, tuple(gathered(factors)))
 
 
 def terms_of(expression: sp.Expr) -> list[Term]:

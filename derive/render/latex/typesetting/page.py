@@ -21,6 +21,7 @@ from derive.render.latex.typesetting.ordering import is_radical
 from derive.render.latex.typesetting.printer import RELATIONS, Printer, decimal, radicals_in
 from derive.render.latex.typesetting.symbols import Glyph
 from derive.render.latex.typesetting.text import ascii_key
+from derive.render.numerals import Numerals
 from derive.render.wording import listed
 
 Formula = Any
@@ -92,8 +93,9 @@ class Page:
     def printer(self, style: str = "starred", flat: bool = False) -> Printer:
         if (style, flat) not in self._printers:
             glyphs = ChainMap(self.notation.restyled(style), self.notation.glyphs)
+            numerals = Numerals.of(self.analysis.model)
             self._printers[style, flat] = Printer(
-                glyphs, self.notation.order, self._radicals, flat, self.markup.breaks
+                glyphs, self.notation.order, self._radicals, flat, self.markup.breaks, numerals
             )
         return self._printers[style, flat]
 

@@ -1,6 +1,6 @@
 """Expressions and conditions as TeX, laid out as they are recorded: nothing is evaluated or expanded."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -27,6 +27,7 @@ from derive.render.latex.typesetting.ordering import (
     terms_of,
 )
 from derive.render.latex.typesetting.symbols import Glyph, glyph
+from derive.render.numerals import Numerals
 
 RELATIONS = {"==": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
 MIRRORED = {">": "<", ">=": "<="}
@@ -50,6 +51,7 @@ class Printer:
     radicals: Mapping[sp.Expr, Glyph] = field(default_factory=dict)  # what is under a root -> the root's name
     flat: bool = False
     breaks: bool = True
+    numerals: Numerals = field(default_factory=Numerals)
     _boxes: dict[tuple[sp.Basic, bool], Box] = field(default_factory=dict, init=False)
 
     def __call__(self, expression: sp.Basic) -> Box:
@@ -184,7 +186,9 @@ class Printer:
 
     def _term(self, term: Term, flat: bool, last: Box | None = None) -> tuple[bool, Box]:
         """Whether it is negative, and its size. `last` is a further factor, kept outside any fraction."""
-        negative, (above, below) = term.is_negative, _number(abs(term.number))
+        number, factors = self.numerals.balanced(*term)
+        term = Term(number, tuple(factors))
+        negative, (above, below) = term.is_negative, _number(abs(term.number), self.numerals)
         top: list[tuple[sp.Expr, sp.Expr]] = []
         bottom: list[tuple[sp.Expr, sp.Expr]] = []
         for factor in self.order.factors(term.factors):
@@ -246,16 +250,25 @@ class Printer:
             return bracketed(inside) if base.is_Add or base.is_Mul else inside
         if exponent == sp.S.Half and inside.width <= WIDEST_PIECE:
             return Box(rf"\sqrt{{{inside.tex}}}", inside.width + 1, inside.tall)
-        script = self._expression(exponent, True)
+        is_typed = exponent in (self.numerals.typed or ())  # a derived 3/2 is no decimal
+        script = literal(str(exponent)) if exponent.is_Rational and exponent.q < 10 and not is_typed else None
+        script = script or self._expression(exponent, True)
         if isinstance(base, sp.Symbol) and (not (name := self._glyph(base)).mark or exponent.is_Integer):
             return Box(name.tex(script.tex), inside.width + boxes.SCRIPT * script.width)
-        return boxes.raised(inside if base.is_Integer and base >= 0 else bracketed(inside), script)
+        return boxes.raised(inside if base.is_Integer and inside.tex.isdigit() else bracketed(inside), script)
 
 
 def radicals_in(expression: sp.Basic) -> list[sp.Expr]:
     """What stands under each square root, as often as it occurs, inner ones first."""
     parts = expression if isinstance(expression, sp.MatrixBase) else [expression]
-    return [base_of(each) for part in parts for each in sp.postorder_traversal(part) if is_radical(each)]
+    return [base for part in parts for base in _radicals_in(part)]
+
+
+def _radicals_in(expression: sp.Basic) -> Iterator[sp.Expr]:
+    for part in term_of(expression).factors if expression.is_Mul else expression.args:
+        yield from _radicals_in(part)
+    if is_radical(expression):
+        yield base_of(expression)
 
 
 def decimal(number: sp.Expr) -> str | None:
@@ -265,17 +278,20 @@ def decimal(number: sp.Expr) -> str | None:
     return format(Decimal(number.p) / Decimal(number.q), "f")
 
 
-def _number(number: sp.Expr) -> tuple[list[Box], list[Box]]:
+def _number(number: sp.Expr, numerals: Numerals) -> tuple[list[Box], list[Box]]:
     """What it puts above and below the line. A decimal that was made exact, like 137/100, is put back."""
     if number.is_Float:
-        return [literal(_digits(float(number)))], []
+        return [literal(_digits(f"{float(number):.6g}"))], []
+    if parts := numerals.split(number):
+        above, below = ([literal(_digits(numerals(each) or str(each)))] * (each != 1) for each in parts)
+        return above, below
     if number.p != 1 and number.q >= 20 and (digits := decimal(number)):
         return [literal(digits)], []
     return [literal(str(number.p))] * (number.p != 1), [literal(str(number.q))] * (number.q != 1)
 
 
-def _digits(number: float) -> str:
-    digits, _, power = f"{number:.6g}".partition("e")
+def _digits(number: str) -> str:
+    digits, _, power = number.partition("e")
     return rf"{digits} \times 10^{{{int(power)}}}" if power else digits
 
 
