@@ -1,6 +1,6 @@
 """Bifurcations, their thresholds, and the regimes between them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from sympy import Expr, Symbol
@@ -69,6 +69,20 @@ class Bifurcation:
     among: tuple[str, ...] = ()
     witnesses: tuple[Witness, ...] = ()
     matters: bool = True  # False if it changes no stability and no feasible equilibrium meets it
+    # The same surface solved for the parameters that say most, where the declaration chose none.
+    retold: "Bifurcation | None" = None
+
+    @property
+    def told(self) -> "Bifurcation":
+        """With the one chain of thresholds that a reader is shown."""
+        if (other := self.retold) is None:
+            return self
+        chain = ("equation", "name", "parameter", "value", "frequency", "edges", "limits")
+        return replace(self, retold=None, **{key: getattr(other, key) for key in chain})
+
+    @property
+    def tellings(self) -> tuple["Bifurcation", ...]:
+        return (self, self.told) if self.retold else (self,)
 
     @property
     def scope(self) -> Scope:
@@ -77,8 +91,9 @@ class Bifurcation:
 
     @property
     def thresholds(self) -> dict[str, Expr]:
-        """Its own, if it has a closed form, and then its edges."""
-        return ({self.name: self.value} if self.name else {}) | {edge.name: edge.value for edge in self.edges}
+        """Its own, if it has a closed form, then its edges, and then those of `retold`."""
+        own = ({self.name: self.value} if self.name else {}) | {edge.name: edge.value for edge in self.edges}
+        return own | (self.retold.thresholds if self.retold else {})
 
 
 @dataclass(frozen=True)

@@ -1,29 +1,34 @@
 """Stage: the surfaces where equilibria meet or change stability."""
 
 from collections import defaultdict
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from derive.algebra.cutoffs import LINE
-from derive.algebra.polynomials.formulas import Atom, Formula, negation, product_has, rewritten
-from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.formulas import Atom, Formula, product_has, rewritten
 from derive.algebra.polynomials.signs import ZERO
 from derive.algebra.proof import effort
 from derive.algebra.shortening.inequalities import relation, written
-from derive.algebra.shortening.radicals import closed_form
 from derive.analysis.bifurcations import thresholds
+from derive.analysis.bifurcations.chains import (
+    enough_for_stability,
+    frequency,
+    retell,
+    solved_condition,
+    with_chain,
+)
 from derive.analysis.bifurcations.participants import with_participants
 from derive.analysis.bifurcations.side_conditions import side_condition
 from derive.analysis.bifurcations.surfaces import Surface, candidates
-from derive.analysis.bifurcations.thresholds import Threshold
-from derive.analysis.findings import Amended, Finding, Findings, Found, left_open, skipped
+from derive.analysis.findings import Amended, Findings, Found, left_open, skipped
 from derive.analysis.stability.linearisation import Linearisations
 from derive.analysis.translator import Translator
 from derive.model.declaration import Model
-from derive.records import Bifurcation, BifurcationKind, Edge, Equilibrium, Family, Limit
-from derive.records.expressions import joined, raised, size
+from derive.records import Bifurcation, BifurcationKind, Equilibrium, Family
+from derive.records.expressions import joined, size
 
 
 def find_bifurcations(
@@ -34,6 +39,7 @@ def find_bifurcations(
     translator: Translator,
 ) -> Findings:
     found, kept = list[Bifurcation](), list[Surface]()
+    enough = dict[str, Boolean]()
     for locus, linearisation in linearisations.items():
         if locus.piece.special or not locus.is_triangular:
             yield skipped(f"Bifurcations of {locus.label} were not sought.")
@@ -44,14 +50,30 @@ def find_bifurcations(
                 continue
             if kind := surface.classified() if surface.witness.found else None:
                 used = [locus.ring.index[each.parameter] for each in found if each.parameter is not None]
-                record = yield from _record(surface, kind, [*locus.prefer, *used], linearisation.stable)
+                record, always = _record(surface, kind, [*locus.prefer, *used], linearisation.stable)
+                if always is not None:
+                    enough[record.equilibrium] = always
                 record = replace(record, original=translator.condition(record.condition))
                 for each in with_participants(record, surface, equilibria):
                     found.append(replace(each, matters=_matters(each, surface, linearisation.stable)))
                     kept.append(surface)
             else:
                 yield from _unclassified(surface, families)
-    yield Found(bifurcations=tuple(_named(model.names, found)), surfaces=kept)
+    named = list(_named(model.names, found))
+    by_name = {each.name: each for each in equilibria}
+    chosen = () if model.solve_for else retell(tuple(named), kept, linearisations, model.names)
+    for place, (record, always) in enumerate(chosen):
+        named[place], name = record, kept[place].locus.names[0]
+        if always is not None:
+            enough[name] = min(enough.get(name, always), always, key=lambda each: len(each.free_symbols))
+        if (solved := solved_condition(record.told, kept[place], by_name[name].stable_if)) is not None:
+            by_name[name] = replace(by_name[name], stable_if=solved)
+            yield Amended(name, stable_if=solved)
+    yield Found(bifurcations=tuple(named), surfaces=kept)
+    for name, always in enough.items():
+        if original := by_name[name].original:
+            original = replace(original, always_stable_if=translator.condition(always))
+        yield Amended(name, always_stable_if=always, original=original)
 
 
 def _matters(record: Bifurcation, surface: Surface, stable: Formula) -> bool:
@@ -85,7 +107,8 @@ def _record(
     kind: BifurcationKind,
     prefer: list[int],
     stable: Formula,
-) -> Generator[Finding, None, Bifurcation]:
+) -> tuple[Bifurcation, Boolean | None]:
+    """With a condition that is enough for stability, if an edge gives one."""
     locus, ring = surface.locus, surface.locus.ring
     threshold = thresholds.solve_surface(locus, surface.region, surface.equation, prefer)
     if threshold is None:
@@ -101,44 +124,12 @@ def _record(
         equation=equation,
         side=side.written,
         condition=joined(sp.And, [equation, side.written]),
-        frequency=_frequency(surface, threshold) if kind == "hopf" else None,
+        frequency=frequency(surface, threshold) if kind == "hopf" else None,
     )
     if threshold is None:
-        return record
-    parameter = ring.symbols[threshold.variable]
-    record = replace(record, name=f"{parameter.name}_{kind}", parameter=parameter, value=threshold.value)
-    return (
-        (yield from _with_edges(surface, record, threshold, side.formula, stable)) if locus.closed else record
-    )
-
-
-def _frequency(surface: Surface, threshold: Threshold | None) -> sp.Expr:
-    locus, square = surface.locus, surface.square
-    assert square is not None
-    forms = [square]
-    if threshold is not None and isinstance(threshold.solved, Fraction):
-        forms.append(locus.ring.substitute(square, {threshold.variable: threshold.solved}))
-    inside = min((closed_form(surface.region, form, locus.roots) for form in forms), key=size)
-    return raised(inside, sp.S.Half)
-
-
-def _with_edges(
-    surface: Surface, record: Bifurcation, threshold: Threshold, side: Formula, stable: Formula
-) -> Generator[Finding, None, Bifurcation]:
-    locus, ring = surface.locus, surface.locus.ring
-    edges: list[Edge] = []
-    limits: list[Limit] = []
-    name = str(record.name)
-    for following, inside, condition in thresholds.edges(locus, threshold, side, locus.prefer):
-        parameter = ring.symbols[following.variable]
-        limits += thresholds.limits_of(locus.given, name, threshold, following.variable)
-        name, threshold = f"{parameter.name}_{record.kind}_edge", following
-        edges.append(Edge(name, parameter, following.value, condition))
-        outside = locus.region.where(negation(inside))
-        if surface.kind and stable is not True and len(outside.cloud) and outside.implies(stable):
-            opposite = condition.negated.func(*condition.args, evaluate=False)
-            yield Amended(record.equilibrium, always_stable_if=opposite)
-    return replace(record, edges=tuple(edges), limits=tuple(limits))
+        return record, None
+    steps = list(thresholds.edges(locus, threshold, side.formula, locus.prefer)) if locus.closed else []
+    return with_chain(record, surface, threshold, steps), enough_for_stability(surface, steps, stable)
 
 
 def _named(names: Mapping[str, str], found: list[Bifurcation]) -> Iterator[Bifurcation]:

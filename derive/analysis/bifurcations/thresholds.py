@@ -42,6 +42,9 @@ class Threshold:
         )
 
 
+Step = tuple[Threshold, Formula, sp.Rel]  # an edge, and where the threshold before it is in its domain
+
+
 def solve_surface(locus: Locus, surface: Region, equation: Factor, prefer: Sequence[int]) -> Threshold | None:
     """For the first preferred parameter that has a closed form, or else for the one with the shortest."""
     ring = locus.ring
@@ -85,9 +88,7 @@ def _solved_for(locus: Locus, surface: Region, equation: Factor, variable: int) 
     return None
 
 
-def edges(
-    locus: Locus, threshold: Threshold, side: Formula, prefer: Sequence[int]
-) -> Iterator[tuple[Threshold, Formula, sp.Rel]]:
+def edges(locus: Locus, threshold: Threshold, side: Formula, prefer: Sequence[int]) -> Iterator[Step]:
     """Each next threshold, with the inequality that keeps the one before it inside its domain."""
     ring, used = locus.ring, set[int]()
     while True:

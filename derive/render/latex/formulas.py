@@ -41,7 +41,7 @@ def _formulas(page: Page) -> Iterator[tuple[str, Formula]]:
     for invasion in analysis.invasions:
         yield f"{invasion.equilibrium}.invasion.{invasion.invaders[0].name}", invasion.ratio
         yield f"{invasion.equilibrium}.original.invasion.{invasion.invaders[0].name}", invasion.original
-    for each in analysis.bifurcations:
+    for each in (telling for record in analysis.bifurcations for telling in record.tellings):
         if each.name:
             yield each.name, each.value
             yield f"{each.name}.frequency", each.frequency
@@ -59,4 +59,5 @@ def _of(equilibrium: Equilibrium) -> Iterator[tuple[str, Formula]]:
     if original := equilibrium.original:
         yield "original.exists_if", original.exists_if
         yield "original.stable_if", original.stable_if
+        yield "original.always_stable_if", original.always_stable_if
         yield from ((f"original.{state.name}", value) for state, value in original.state.items())

@@ -71,7 +71,7 @@ def package_files(names: Iterable[str]) -> dict[str, str]:
 
 def _thresholds(analysis: Analysis, coder: Coder) -> Iterator[Threshold]:
     seen = set()
-    for each in analysis.bifurcations:
+    for each in (telling for record in analysis.bifurcations for telling in record.tellings):
         at, kind = analysis[each.equilibrium], BIFURCATIONS[each.kind]
         found = [
             (

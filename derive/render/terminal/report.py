@@ -143,7 +143,9 @@ class Report:
         ):
             yield wording.NO_BIFURCATION
         alike = defaultdict(list)
-        for each in sorted(self.analysis.bifurcations, key=lambda each: not each.matters):
+        for each in sorted(
+            (each.told for each in self.analysis.bifurcations), key=lambda each: not each.matters
+        ):
             alike[replace(each, equilibrium="", examples=FrozenDict())].append(each.equilibrium)
         for each, names in alike.items():
             who = listed(sorted({*names, *each.partners}))

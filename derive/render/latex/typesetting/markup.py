@@ -41,6 +41,9 @@ class TeX:
     def strong(self, words: str) -> str:
         return rf"\emph{{{words}}}"
 
+    def alias(self, label: str) -> str:
+        return rf"\derivealias{{{label}}}"
+
     def display(self, lines: Sequence[Line], label: str) -> str:
         tag = f"[{label}]" if label else ""
         stacked = stack(lines)
@@ -90,6 +93,9 @@ class Markdown:
 
     def strong(self, words: str) -> str:
         return f"*{words}*"
+
+    def alias(self, label: str) -> str:
+        return ""
 
     def display(self, lines: Sequence[Line], label: str) -> str:
         body = (stack(lines) or aligned(lines)).tex.replace("\n", " ")

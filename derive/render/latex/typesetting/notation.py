@@ -115,7 +115,7 @@ class Notation:
 
 def named_thresholds(analysis: Analysis) -> Iterator[tuple[str, sp.Symbol, sp.Expr, str]]:
     """The name, parameter and value of each threshold and edge, and the initial of its kind."""
-    for each in analysis.bifurcations:
+    for each in (record.told for record in analysis.bifurcations):
         if each.name:
             yield each.name, each.parameter, each.value, INITIALS[each.kind]
         yield from ((edge.name, edge.parameter, edge.value, "e") for edge in each.edges)

@@ -133,6 +133,10 @@ class Page:
     def show(self, *formulas: Formula, end: str = "", style: str = "starred", key: str = "") -> str:
         return self._displayed(self._shortened(formulas, 0.8 * LINE), end, style, key)
 
+    def aliases(self, keys: Sequence[str]) -> str:
+        """Further labels for the formula just shown."""
+        return "".join(self.markup.alias(f"{ascii_key(self.analysis.name)}:{ascii_key(key)}") for key in keys)
+
     def threshold(self, name: str, relation: sp.Rel) -> Formula:
         """The relation of a parameter to its threshold, which is defined on the spot."""
         if relation.rhs.is_number:

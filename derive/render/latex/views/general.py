@@ -100,7 +100,7 @@ class Views:
     def bifurcations(self) -> list[list[Bifurcation]]:
         """Symmetric branches bifurcate together."""
         return grouped(
-            (each for each in self.analysis.bifurcations if each.matters),
+            (each.told for each in self.analysis.bifurcations if each.matters),
             lambda b: (b.among, b.kind, b.name, b.condition, b.partners, b.frequency, b.criticality, b.edges),
         )
 
@@ -110,6 +110,13 @@ class Views:
         trends = self.analysis.trends
         seen = [each for each in trends if self.analysis[each.equilibrium].stable_if is not sp.false]
         return seen if seen and len(trends) > LONG_LIST else list(trends)
+
+    def untold(self, told: Bifurcation) -> list[str]:
+        """The names of this surface's other thresholds, which the notes give only as labels."""
+        records = self.analysis.bifurcations
+        shown = {name for each in records for name in each.told.thresholds}
+        own = (name for each in records if each.told == told for name in each.thresholds)
+        return [name for name in dict.fromkeys(own) if name not in shown]
 
     def trend_rows(self) -> list[tuple[list[str], list[Trend]]]:
         """The names of branches that answer alike, and the trends of the first."""
