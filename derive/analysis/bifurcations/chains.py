@@ -9,8 +9,8 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.cutoffs import LINE
 from derive.algebra.polynomials.formulas import Formula, all_of, any_of, negation
-from derive.algebra.polynomials.fractions import Fraction, degree
-from derive.algebra.polynomials.signs import NEGATIVE, POSITIVE, ZERO
+from derive.algebra.polynomials.fractions import Fraction, coefficients, degree
+from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
 from derive.algebra.proof import effort
 from derive.algebra.shortening.inequalities import PREFERENCE, relation
 from derive.algebra.shortening.radicals import closed_form
@@ -56,6 +56,35 @@ def enough_for_stability(surface: Surface, steps: Sequence[Step], stable: Formul
         outside = surface.locus.region.where(negation(inside))
         if surface.kind and stable is not True and len(outside.cloud) and outside.implies(stable):
             return condition.negated.func(*condition.args, evaluate=False)
+    return None
+
+
+def beyond_the_curve(surface: Surface, stable: Formula) -> Boolean | None:
+    """A bound on one of two parameters that is enough for stability: the curve's furthest reach in it."""
+    locus, ring, curve = surface.locus, surface.locus.ring, surface.equation.poly
+    variables = sorted(surface.equation.variables)
+    if len(variables) != 2 or len(curve) > LINE or locus.roots or not ring.positive.issuperset(variables):
+        return None
+    if isinstance(stable, bool) or any(each in ring.kernels for each in variables):
+        return None
+    for kept, gone in (variables, variables[::-1]):
+        # It turns back, meets the axis or runs off to infinity.
+        parts = coefficients(curve, gone)
+        critical = curve.resultant(curve.derivative(gone), gone) * parts[0] * parts[-1]
+        factors = (factor.poly for factor, _ in ring.factor(critical)[1] if degree(factor.poly, kept) <= 2)
+        symbol, plain = ring.symbols[kept], sp.Dummy()
+        equations = (ring.expression(each).xreplace({symbol: plain}) for each in factors)
+        values = sorted({root for each in equations for root in sp.roots(each, plain) if root.is_positive})
+        bounds = [(v, signs) for v in values for signs in (NONNEGATIVE, POSITIVE)]
+        bounds += [(v, signs) for v in values[::-1] for signs in (NONPOSITIVE, NEGATIVE)]
+        for value, signs in bounds:
+            # A square root of a number would add a kernel to the ring, so its square is compared.
+            power = 1 if value.is_Rational else 2
+            if (value**power).is_Rational:
+                gap = ring.generator(kept) ** power - ring(value**power)
+                outside = locus.region.where(ring.has(gap, signs))
+                if len(outside.cloud) and outside.implies(stable):
+                    return relation(symbol, signs, value)
     return None
 
 

@@ -14,6 +14,8 @@ from derive.algebra.proof import effort
 from derive.algebra.shortening.inequalities import relation, written
 from derive.analysis.bifurcations import thresholds
 from derive.analysis.bifurcations.chains import (
+    SEARCH,
+    beyond_the_curve,
     enough_for_stability,
     frequency,
     retell,
@@ -64,6 +66,9 @@ def find_bifurcations(
     chosen = () if model.solve_for else retell(tuple(named), kept, linearisations, model.names)
     for place, (record, always) in enumerate(chosen):
         named[place], name = record, kept[place].locus.names[0]
+        if always is None and name not in enough and record.kind in ("hopf", "flip", "neimark_sacker"):
+            with effort.allowance(SEARCH):
+                always = beyond_the_curve(kept[place], linearisations[kept[place].locus].stable)
         if always is not None:
             enough[name] = min(enough.get(name, always), always, key=lambda each: len(each.free_symbols))
         if (solved := solved_condition(record.told, kept[place], by_name[name].stable_if)) is not None:

@@ -1,5 +1,6 @@
 """Stage: with one state, the sign of the rate says where every orbit goes."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import cmp_to_key
 from itertools import pairwise
@@ -55,7 +56,8 @@ def find_phase_line(analysis: Analysis) -> Findings:
     answered = [
         question
         for question in analysis.open_questions
-        if UNDECIDED in question and any(f" at {name}{end}" in question for name in decided for end in " ,")
+        if UNDECIDED in question
+        and any(re.search(rf" (at|near) {re.escape(name)}\b", question) for name in decided)
     ]
     if answered:
         yield Found(open_questions=tuple(each for each in analysis.open_questions if each not in answered))
