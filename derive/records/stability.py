@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from sympy import Expr, Symbol
+from sympy import Expr, ImmutableMatrix, Symbol
 from sympy.logic.boolalg import Boolean
+
+from derive.model.frozen import FrozenDict
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,26 @@ class Test:
 
 
 @dataclass(frozen=True)
+class EvidentForm:
+    """The test of this kind and index, as a form whose terms all have one sign."""
+
+    kind: str
+    index: int
+    form: Expr
+    terms: int  # of its numerator, multiplied out
+
+
+@dataclass(frozen=True)
+class EvidentSigns:
+    """A block of the Jacobian, rewritten so that the signs of some of its tests can be seen."""
+
+    names: FrozenDict[Symbol, Expr]  # positive symbols for sums, such as the rates of outflow
+    relations: FrozenDict[Symbol, Expr]  # what the equilibrium equations give for some states or parameters
+    matrix: ImmutableMatrix  # with the names and the relations put in
+    forms: tuple[EvidentForm, ...]
+
+
+@dataclass(frozen=True)
 class Block:
     """An irreducible factor of the characteristic polynomial, from the Jacobian's block on `states`."""
 
@@ -41,6 +63,7 @@ class Block:
     coefficients: tuple[Expr, ...]  # of the monic factor, highest power first, in the coordinates
     tests: tuple[Test, ...]
     eigenvalues: tuple[Expr, ...] = ()  # when they are short enough to print
+    evident: EvidentSigns | None = None
 
 
 @dataclass(frozen=True)

@@ -35,13 +35,20 @@ class Numerals:
                 kept.append(factor)
             elif base.is_Integer and base >= SHORT and power.is_Rational:
                 number *= sp.Rational(str(factor.evalf(3 * DIGITS)))
-            elif base.is_Add and power.is_Integer and (scale := _cleared(base)) != 1:
+            elif base.is_Add and power.is_Integer and (scale := self._cleared(base)) != 1:
                 number *= scale**power
                 terms = (product(1 / scale, term) for term in base.args)
                 kept.append(sp.Add(*terms, evaluate=False) ** power)
             else:
                 kept.append(factor)
         return number, kept
+
+    def _cleared(self, total: sp.Add) -> sp.Expr:
+        """The coefficient of the highest term, if the sum has only whole ones and some are large."""
+        terms = [term.as_coeff_Mul() for term in total.args]
+        terms.sort(key=lambda term: (term[1].count(sp.Symbol), length(term[1]), str(term[1])))
+        sizes = [abs(self.balanced(number, sp.Mul.make_args(rest))[0]) for number, rest in terms]
+        return sizes[-1] if all(number.is_Integer for number, _ in terms) and max(sizes) >= 10 else sp.S.One
 
     def split(self, number: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
         """What a positive decimal puts above and below the line. A typed x/3.7 keeps its divisor."""
@@ -64,11 +71,3 @@ class Numerals:
 
 def _ends(number: sp.Rational) -> bool:
     return bool(pow(10, number.q.bit_length(), number.q) == 0)
-
-
-def _cleared(total: sp.Add) -> sp.Expr:
-    """The coefficient of the highest term, if the sum has only whole ones and some are large."""
-    terms = [term.as_coeff_Mul() for term in total.args]
-    if not all(number.is_Integer for number, _ in terms) or all(abs(number) < 10 for number, _ in terms):
-        return sp.S.One
-    return abs(max(terms, key=lambda term: (term[1].count(sp.Symbol), length(term[1]), str(term[1])))[0])

@@ -26,6 +26,7 @@ from derive.algebra.shortening.radicals import in_roots
 from derive.analysis.equilibria.locus import Locus
 from derive.analysis.findings import Amended, Finding, Findings, Found, left_open
 from derive.analysis.stability import routh_hurwitz
+from derive.analysis.stability.evident_signs import evident_signs
 from derive.analysis.stability.jacobian import short_jacobian
 from derive.analysis.stability.linearisation import Linearisation, SpectralFactor, linearise
 from derive.analysis.stability.routh_hurwitz import Criterion
@@ -62,7 +63,7 @@ def _assess(linearisation: Linearisation, exists_if: Mapping[str, Boolean]) -> F
     stable = locus.condition(exact, hints=(f for each in locus.exists if each for f in factors_in(each)))
     linearisation.stable = stable.formula
     blocks = [
-        _block(locus, factor, [t for t, _ in found])
+        _block(linearisation, factor, [t for t, _ in found])
         for factor, found in zip(linearisation.factors, tests, strict=True)
     ]
     fields = {
@@ -189,8 +190,8 @@ def _attracts(locus: Locus, exists: Formula | None, exists_if: Boolean, stable: 
     return short_condition(locus.given, all_of([exists, stable.formula]), prefer=locus.prefer).written
 
 
-def _block(locus: Locus, factor: SpectralFactor, tests: list[records.Test]) -> records.Block:
-    parts = factor.coefficients
+def _block(linearisation: Linearisation, factor: SpectralFactor, tests: list[records.Test]) -> records.Block:
+    locus, parts = linearisation.locus, factor.coefficients
     eigenvalues: tuple[sp.Expr, ...] = ()
     if factor.degree == 1:
         eigenvalues = (locus.closed_form(-parts[1]),)
@@ -201,5 +202,9 @@ def _block(locus: Locus, factor: SpectralFactor, tests: list[records.Test]) -> r
             eigenvalues = tuple(locus.ring.expression(middle) + product(way, spread) for way in (1, -1))
     states = tuple(locus.system.states[i] for i in factor.indices)
     return records.Block(
-        states, tuple(compact(locus.ring, part) for part in parts), tuple(tests), eigenvalues
+        states,
+        tuple(compact(locus.ring, part) for part in parts),
+        tuple(tests),
+        eigenvalues,
+        evident_signs(linearisation, factor, tests),
     )

@@ -34,6 +34,7 @@ LETTERS = {
     "bound": ("W", "U", r"\mathcal{W}"),
     "logarithm": (r"\ell", "L"),
     "part": ("U", "M", "Y"),
+    "sum": ("k", r"\kappa", "p", "h"),
 }
 INITIALS = {
     "hopf": "H",

@@ -10,7 +10,8 @@ from sympy.core.function import AppliedUndef
 
 from derive.model.domains import Domain
 from derive.records import Block, Equilibrium, Test
-from derive.records.expressions import joined
+from derive.records.expressions import joined, put
+from derive.records.stability import EvidentForm
 from derive.render.latex.typesetting import boxes
 from derive.render.latex.typesetting.boxes import LINE, Box
 from derive.render.latex.typesetting.ordering import term_of
@@ -18,6 +19,7 @@ from derive.render.latex.typesetting.page import WIDEST_INLINE, Formula, Page, P
 from derive.render.latex.typesetting.symbols import Glyph
 
 SIGNS = {1: ">", 0: "=", -1: "<"}
+LONGEST_REASON = 3 * LINE  # nobody checks the signs of more terms by eye
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,18 @@ class Quantity:
 
 
 @dataclass
+class Rewriting:
+    """A block's `EvidentSigns` in the page's own letters."""
+
+    names: list[Formula]
+    relations: list[Formula]
+    matrix: sp.ImmutableMatrix | None  # None if it is the one just printed
+    states: tuple[sp.Symbol, ...]
+    written: list[tuple[Quantity, Formula]] = field(default_factory=list)
+    counted: list[tuple[Quantity, int]] = field(default_factory=list)  # too long to write
+
+
+@dataclass
 class Spectrum:
     page: Page
     equilibrium: Equilibrium
@@ -48,6 +62,7 @@ class Spectrum:
     definitions: list[Formula] = field(default_factory=list)
     quantities: list[Quantity] = field(default_factory=list)
     eigenvalues: list[Formula] = field(default_factory=list)  # of the factors of degree 2
+    rewritings: dict[Block, Rewriting] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.letters = self.page.notation.letters
@@ -152,14 +167,43 @@ class Spectrum:
                 meaning = minor if degree == 3 else a[3] * minor - a[1] ** 2 * a[4]
             forms = list(self._forms(test))
             reason = None if is_moot and degree > 1 else self._reason(test, forms)
-            if meaning is not None and reason in (None, "prover"):
+            evident = self._evident(block, test, reason, forms) if reason else None
+            if meaning is not None and (evident or reason in (None, "prover")):
                 forms = [each for each in forms if self.page.width(each) <= LINE - 6]
-            quantity = Quantity(name, test, reason, bool(forms) or meaning is not None)
+            is_written = bool(forms) or meaning is not None
+            quantity = Quantity(name, test, None if evident else reason, is_written or bool(evident))
+            if evident:
+                self._rewrite(block, quantity, evident)
             if quantity.reason == "sight" and not forms[-1].is_Rational:
                 forms[-1] = [forms[-1], SIGNS[test.sign or 0], "0"]
             if forms or meaning is not None:
                 self.definitions.append((name, meaning, *forms))
             self.quantities += [quantity] * (not is_moot or degree == 1)
+
+    def _evident(self, block: Block, test: Test, reason: str, shown: list[sp.Expr]) -> EvidentForm | None:
+        """If what is shown gives no reason, or a far longer one."""
+        forms = block.evident.forms if block.evident else ()
+        found = next((each for each in forms if (each.kind, each.index) == (test.kind, test.index)), None)
+        if found is None or reason in ("prover", "expanded"):
+            return found
+        return found if sum(map(self.page.width, shown)) > self.page.width(found.form) + LINE / 2 else None
+
+    def _rewrite(self, block: Block, quantity: Quantity, evident: EvidentForm) -> None:
+        assert block.evident
+        names, matrix = block.evident.names, block.evident.matrix
+        letters = {name: self.page.symbol(self.letters["sum"].below(k)) for k, name in enumerate(names, 1)}
+        is_new = names or block.evident.relations or matrix != self.equilibrium.reduced_jacobian
+        rewriting = Rewriting(
+            [(letters[name], total) for name, total in names.items()],
+            [(symbol, put(value, letters)) for symbol, value in block.evident.relations.items()],
+            matrix.applyfunc(lambda entry: put(entry, letters)) if is_new else None,
+            block.states,
+        )
+        rewriting, form = self.rewritings.setdefault(block, rewriting), put(evident.form, letters)
+        if self.page.width(form) <= LONGEST_REASON:
+            rewriting.written.append((quantity, (quantity.name, form)))
+        else:
+            rewriting.counted.append((quantity, evident.terms))
 
     def _add_multiplier(self, name: str, block: Block) -> None:
         [value] = block.eigenvalues
