@@ -9,12 +9,13 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.cutoffs import PARAGRAPH
 from derive.algebra.polynomials.formulas import Formula
 from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.kernels import whole_root
 from derive.algebra.polynomials.signs import RELATIONS
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.inequalities import written
 from derive.analysis.domain import parameter_region
 from derive.records import Scales, System
-from derive.records.expressions import is_rational, joined, product, put, size
+from derive.records.expressions import is_rational, joined, length, product, put, raised, size
 
 
 class Translator:
@@ -53,12 +54,37 @@ class Translator:
         direct = product(unit, put(expression, self.meaning))
         if self._is_simple(expression):
             return min(compact(self.ring, self.fraction(expression, unit)), direct, key=size)
+        if (afresh := self._with_one_radical(expression, unit)) is not None and length(afresh) < length(
+            direct
+        ):
+            return afresh
         if not expression.is_Mul:
             return min(direct, product(unit, self._by_parts(expression)), key=size)
         rational = product(*filter(self._is_simple, expression.args))
         rest = (self._by_parts(part) for part in expression.args if not self._is_simple(part))
         together = self.value(rational, unit) if self._is_simple(rational) else None
         return direct if together is None else min(direct, product(together, *rest), key=size)
+
+    def _with_one_radical(self, expression: sp.Expr, unit: sp.Expr) -> sp.Expr | None:
+        """With the denominators that the groups bring in taken out of the square root."""
+        bases = {each.base for each in expression.atoms(sp.Pow) if not each.exp.is_Integer}
+        stand_in, ring = sp.Dummy(), self.ring
+        if len(bases) != 1 or not self._is_simple(base := bases.pop()):
+            return None
+        rest = expression.replace(
+            lambda e: e.is_Pow and e.base == base and (2 * e.exp).is_Integer,
+            lambda e: stand_in ** (2 * e.exp),
+        )
+        if (
+            not self._is_simple(rest)
+            or not is_rational(unit)
+            or (inside := self.fraction(base)).variables & ring.kernels.keys()
+        ):
+            return None
+        outside = whole_root(ring, inside, 2)
+        with ring.standing_for(raised(compact(ring, inside / outside**2), sp.S.Half)) as index:
+            whole = ring(rest, self.at | {stand_in: outside * ring.generator(index)}) * ring(unit)
+            return compact(ring, whole)
 
     def _by_parts(self, expression: sp.Expr) -> sp.Expr:
         if expression not in self._parts:

@@ -179,6 +179,10 @@ class Summary:
         return [wording.ONSETS[first.kind].capitalize(), f" at a {sort} bifurcation of ", who, *place, "."]
 
     def _rivals(self) -> Iterator[Sentence]:
+        empty = [each for each in self.analysis.regimes if not each.existing]
+        if len(empty) == 1 and self.listed and not self.analysis.families:
+            if (condition := self.shown(empty[0].condition, empty[0].original)) is not None:
+                yield ["Where ", condition, " there is no equilibrium at all."]
         shared = [each for each in self.analysis.regimes if len(each.stable) > 1]
         if (
             len(shared) == 1
@@ -199,7 +203,7 @@ class Summary:
     def _orbits(self) -> Iterator[Sentence]:
         analysis = self.analysis
         proofs = [each for each in analysis.global_stability if each.method]
-        whole = [p.equilibrium for p in proofs if p.condition == analysis[p.equilibrium].attracts_if]
+        whole = [p.equilibrium for p in proofs if _covers(p.condition, analysis[p.equilibrium].attracts_if)]
         for each in self.contenders:
             if self._attracts_all(each):
                 yield [
@@ -279,6 +283,14 @@ class Summary:
 
 def _the(equilibrium: Equilibrium) -> Sentence:
     return ["The equilibrium ", Points((equilibrium.name,))]
+
+
+def _covers(wider: sp.Basic, condition: sp.Basic | None) -> bool:
+    """Whether it is the condition, perhaps with its boundary."""
+    if isinstance(wider, sp.Le | sp.Ge):
+        strict = (sp.Lt if isinstance(wider, sp.Le) else sp.Gt)(*wider.args, evaluate=False)
+        return condition in (wider, strict)
+    return wider == condition
 
 
 def _spaced(symbols: Sequence[sp.Symbol]) -> Sentence:

@@ -128,6 +128,26 @@ class Views:
 
         return [([each[0].equilibrium for each in alike], alike[0]) for alike in grouped(by_name, answers)]
 
+    def plain_trends(self) -> list[tuple[Trend, list[tuple[str, list[sp.Symbol]]]]]:
+        """For each value, its parameters by direction; if all have one, and a table would be too much."""
+        lines = grouped(self.trends, lambda trend: (trend.equilibrium, trend.state))
+        simple = all(
+            each.direction in ("rises", "falls", "constant") and each.scope == "everywhere"
+            for each in self.trends
+        )
+        if len(lines) > 2 or not simple or self.has_unknown_trends():
+            return []
+        return [
+            (
+                line[0],
+                [
+                    (way[0].direction, [each.parameter for each in way])
+                    for way in grouped(line, lambda each: each.direction)
+                ],
+            )
+            for line in lines
+        ]
+
     def has_unknown_trends(self) -> bool:
         lines = grouped(self.trends, lambda trend: (trend.equilibrium, trend.state))
         return any(len(line) < len(self.analysis.reduced.parameters) for line in lines)

@@ -64,7 +64,11 @@ class Linear:
     def is_shorter_together(self, equilibrium: Equilibrium) -> bool:
         apart = (equilibrium.exists_if, equilibrium.stable_if)
         together = equilibrium.attracts_if
-        return together is not None and together not in (joined(sp.And, apart), *apart)
+        return (
+            equilibrium.exists_if is not sp.true
+            and together is not None
+            and together not in (joined(sp.And, apart), *apart)
+        )
 
     def closed_jacobian(self, equilibrium: Equilibrium) -> sp.ImmutableMatrix | None:
         """With the coordinates put in, if that is short beside the matrix that holds them as symbols."""

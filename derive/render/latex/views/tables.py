@@ -101,10 +101,12 @@ class Tables:
         return [self.cell(decimal(regime.example[p]) or regime.example[p]) for p in parameters]
 
     def original_regimes(self) -> str:
-        """Unless they are the scaled ones again, or would need abbreviations that hide the parameters."""
+        """Unless there are just the two sides of one threshold, they are the scaled ones again,
+        or they would need abbreviations that hide the parameters.
+        """
         regimes = self.analysis.regimes
         conditions = [each.original for each in regimes if each.original is not None]
-        if len(conditions) < len(regimes) or all(each.original == each.condition for each in regimes):
+        if len(conditions) < max(len(regimes), 3) or all(each.original == each.condition for each in regimes):
             return ""
         parts = (part for each in conditions for part in each.atoms(sp.Rel))
         if any(self.page.box(part, flat=True).width > WIDEST_CELL + 4 for part in parts):
