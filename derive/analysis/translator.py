@@ -54,9 +54,8 @@ class Translator:
         direct = product(unit, put(expression, self.meaning))
         if self._is_simple(expression):
             return min(compact(self.ring, self.fraction(expression, unit)), direct, key=size)
-        if (afresh := self._with_one_radical(expression, unit)) is not None and length(afresh) < length(
-            direct
-        ):
+        afresh = self._with_one_radical(expression, unit)
+        if afresh is not None and length(afresh) <= length(direct) + 2:  # fractions within fractions cost
             return afresh
         if not expression.is_Mul:
             return min(direct, product(unit, self._by_parts(expression)), key=size)

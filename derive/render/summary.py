@@ -74,7 +74,8 @@ class Summary:
         )
         pairs = [(old, new) for old, new in zip(original, scaled, strict=True) if size(new) <= LONGEST]
         definitions = sum(size(each) + 2 for each in self._groups_in(new for _, new in pairs).values())
-        extra = sum(length(old) - length(new) for old, new in dict.fromkeys(pairs))
+        # A condition and its opposite are read once.
+        extra = sum({frozenset(new.args): length(old) - length(new) for old, new in pairs}.values())
         return extra <= definitions and all(size(old) <= LONGEST for old, _ in pairs)
 
     def shown(self, scaled: sp.Basic | None, original: sp.Basic | None, most: int = BRIEF) -> sp.Basic | None:

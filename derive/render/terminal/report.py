@@ -13,7 +13,6 @@ from derive.records.expressions import size
 from derive.render import wording
 from derive.render.phase_line import GENERAL_RULE, fate, has_positive_starts, needs_general_rule
 from derive.render.plain import RELATIONS
-from derive.render.terminal import summary
 from derive.render.terminal.equilibria import Equilibria
 from derive.render.terminal.phrases import BRIEF, LONG_RADICAL, Phrases, packed
 from derive.render.wording import BIFURCATIONS, TRENDS, listed, lists_every_equilibrium
@@ -64,7 +63,7 @@ class Report:
             ("Skipped", analysis.skipped),
         ]
         sections = [(heading, list(self.say.with_definitions(lines))) for heading, lines in parts]
-        return [(heading, lines) for heading, lines in sections if lines]
+        return [(heading, "\n".join(lines).split("\n")) for heading, lines in sections if lines]
 
     def equations(self, system: System) -> Iterator[str]:
         mark, pairs = "[t+1]" if system.discrete else "'", zip(system.states, system.rates, strict=True)
