@@ -51,7 +51,7 @@ def default_values(analysis: Analysis) -> Values | None:
     examples = [*(regime.example for regime in regimes), uneven, ones]
     declared = _groups(analysis, _declared(analysis))
     points = (FrozenDict({p: declared.get(p, each[p]) for p in analysis.parameters}) for each in examples)
-    return next((point for point in points if _fault(analysis.system, point) is None), None)
+    return next((point for point in points if fault_in(analysis.system, point) is None), None)
 
 
 def regimes_with_examples(analysis: Analysis) -> list[Regime]:
@@ -68,7 +68,7 @@ def chosen_values(analysis: Analysis, given: Mapping[str, Any], defaults: Values
         raise ModelError(f"{analysis.name} has no parameter {unknown[0]!r}; its parameters are: {names}")
     numbers = {known[name]: exact(name, value) for name, value in given.items()}
     originals = {p: value for p, value in numbers.items() if p not in analysis.parameters}
-    if fault := _fault(analysis.reduced, originals):
+    if fault := fault_in(analysis.reduced, originals):
         raise ModelError(fault)
     declared = {p: value for p, value in _declared(analysis).items() if p not in analysis.parameters}
     changed = {}
@@ -81,7 +81,7 @@ def chosen_values(analysis: Analysis, given: Mapping[str, Any], defaults: Values
     if missing := set(analysis.parameters) - point.keys():
         raise ModelError(f"{analysis.name} needs a value for {_names(missing)}")
     values = FrozenDict({p: point[p] for p in analysis.parameters})
-    if fault := _fault(analysis.system, values):
+    if fault := fault_in(analysis.system, values):
         raise ModelError(fault)
     return values
 
@@ -115,7 +115,7 @@ def _interest(analysis: Analysis, regime: Regime) -> tuple[bool, int, int]:
     return False, len(regime.stable), len(regime.existing)
 
 
-def _fault(system: System, values: Mapping[sp.Symbol, sp.Expr]) -> str | None:
+def fault_in(system: System, values: Mapping[sp.Symbol, sp.Expr]) -> str | None:
     for symbol, value in values.items():
         domain = system.domains[symbol]
         if not value.is_real or sp.sign(value) not in domain.value:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from math import prod
 
 import numpy as np
 import sympy as sp
@@ -24,11 +25,64 @@ from derive.algebra.proof.sampling import BITS, Balls, Cloud, Floats, fill_kerne
 
 LONG_DIGITS = (15, 30, 60, 90)  # up to what a certified point holds
 TRIES = 4  # for each number of digits
+PLAIN = (0.1, 0.2, 0.5, 1, 2, 3, 4, 5, 10)
+ROUND = (*PLAIN, 0.01, 0.02, 0.05, 0.3, 0.4, 0.6, 0.8, 1.2, 1.5, 2.5, 6, 8, 15, 20, 50)
+MOST_POINTS, MOST_PROBED = 14_000, 300  # every point in three parameters
+PROBES = (1.07, 1.19, 1.37)  # factors that take no round number to a round threshold
 
 
 def example(region: Region, parameters: Sequence[int]) -> dict[sp.Expr, sp.Expr] | None:
-    """Values of the parameters at a point of the region: few digits, and well inside if possible."""
+    """Values of the parameters at a point of the region: round, moderate and well inside if possible."""
     region = _inside(region)
+    return _round_example(region, list(parameters)) or _rounded_sample(region, parameters)
+
+
+def round_points(signs: Sequence[Sequence[int]]) -> Floats:
+    """Columns of round numbers with these signs: all of them, or a fixed sample if they are many."""
+    ladders = [np.outer(each, ROUND).ravel() for each in signs]
+    if prod(map(len, ladders)) <= MOST_POINTS:
+        return np.array(np.meshgrid(*ladders, indexing="ij")).reshape(len(ladders), -1)
+    draws = np.random.RandomState(0)  # whose stream numpy never changes
+    return np.array([each[draws.randint(len(each), size=MOST_POINTS, dtype=np.int64)] for each in ladders])
+
+
+def awkwardness(points: Floats) -> Floats:
+    """For each column, how far its numbers are from being plain and near 1."""
+    sizes = np.abs(points)
+    return np.asarray((0.15 * np.abs(np.log(sizes + 1e-9)) + 0.08 * ~np.isin(sizes, PLAIN)).sum(axis=0))
+
+
+def _round_example(region: Region, chosen: list[int]) -> dict[sp.Expr, sp.Expr] | None:
+    """The plainest round point that stays in the region when any one parameter is moved some way."""
+    ring, point = region.ring, region.find().point
+    if point is None or not chosen:
+        return None
+    own = all_of(part for part in conjuncts(region.facts) if _only_in(region, part, chosen))
+
+    def inside(values: Floats) -> Floats:
+        points = np.repeat([[float(value)] for value in point], values.shape[1], axis=1)
+        points[chosen] = values
+        with np.errstate(all="ignore"):
+            fill_kernels(ring, points)
+            return np.asarray(Cloud(ring, points).holds(own), float)
+
+    points = round_points([(1,) if index in ring.positive else (1, -1) for index in chosen])
+    points = points[:, inside(points) > 0]
+    if not points.size:
+        return None
+    points = points[:, np.argsort(awkwardness(points).round(6), kind="stable")[:MOST_PROBED]]
+    moves = [factor ** (sign * row) for factor in PROBES for sign in (1, -1) for row in np.eye(len(chosen))]
+    kept = inside(np.hstack([points * move[:, None] for move in moves]))
+    depth = kept.reshape(len(PROBES), 2 * len(chosen), -1).min(axis=1).cumprod(axis=0).sum(axis=0)
+    for k in np.argsort((awkwardness(points) - 0.4 * depth).round(6), kind="stable")[:TRIES]:
+        values = {index: sp.Rational(f"{x:g}") for index, x in zip(chosen, points[:, k], strict=True)}
+        if _holds_at(region, values, own):
+            return {ring.symbols[index]: value for index, value in values.items()}
+    return None
+
+
+def _rounded_sample(region: Region, parameters: Sequence[int]) -> dict[sp.Expr, sp.Expr] | None:
+    """A sampled point of the region, cut to as few digits as keep it there."""
     ring, point = region.ring, region.find().point
     if point is None:
         return None
@@ -57,7 +111,7 @@ def example(region: Region, parameters: Sequence[int]) -> dict[sp.Expr, sp.Expr]
 
 def counterexample(region: Region, parameters: Sequence[int]) -> dict[sp.Expr, sp.Expr]:
     """An example in a region that has a point, and an exact one unless an equation forbids it."""
-    ring, rounded = region.ring, example(region, parameters) or {}
+    ring, rounded = region.ring, _rounded_sample(_inside(region), parameters) or {}
     if all(value.is_Rational for value in rounded.values()):
         return rounded
     region, exact = _inside(region), dict[sp.Expr, sp.Expr]()

@@ -9,6 +9,7 @@ from derive.model.errors import ModelError
 from derive.numerics.parameter_values import chosen_values
 from derive.records import Analysis
 from derive.render.figures.plan import Figure, planned
+from derive.render.figures.scene import Scene
 from derive.render.folder import banner
 
 if TYPE_CHECKING:
@@ -23,7 +24,6 @@ def files(analysis: Analysis) -> dict[str, bytes]:
     if not figures:
         return {}
     from derive.render.figures.drawing import pdf
-    from derive.render.figures.scene import Scene
 
     scene = Scene(analysis)
     paths = {f"figures/{analysis.name}_{figure.key}.pdf": figure for figure in figures}
@@ -39,8 +39,9 @@ def plot(analysis: Analysis, key: str | None, /, ax: Axes | None = None, **value
     if not isinstance(key, str) or key not in figures:
         known = ", ".join(figures) or "none"
         raise ModelError(f"{analysis.name} has no figure {key!r}; its figures are: {known}")
+    if values and figures[key].panels:
+        raise ModelError(f"{key} takes no values, as each of its panels has those of its own regime")
     from derive.render.figures.drawing import draw
-    from derive.render.figures.scene import Scene
 
     figure = replace(figures[key], point=chosen_values(analysis, values, figures[key].point))
     return draw(Scene(analysis), figure, ax)

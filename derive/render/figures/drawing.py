@@ -13,6 +13,7 @@ from derive.model.errors import ModelError
 from derive.render.figures.painters import (
     bifurcation_diagram,
     one_state,
+    panels,
     parameter_maps,
     portraits,
     time_series,
@@ -39,21 +40,28 @@ def draw(scene: Scene, figure: Figure, ax: Axes | None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = _axes(pyplot.figure(figsize=SIZE, layout="constrained"), figure)
+        ax = _axes(pyplot.figure(figsize=_size(figure), layout="constrained"), figure)
     elif not isinstance(ax, Axes) or ax.name != _projection(figure):
         raise ModelError(f'{figure.key} needs matplotlib axes with projection="{_projection(figure)}"')
     with np.errstate(all="ignore"):
-        PAINTERS[figure.kind](ax, scene, figure)
+        if figure.panels:
+            panels.side_by_side(ax, scene, figure, PAINTERS)
+        else:
+            PAINTERS[figure.kind](ax, scene, figure)
     return ax
 
 
 def pdf(scene: Scene, figure: Figure, creator: str) -> bytes:
     stream = io.BytesIO()
     with matplotlib.style.context(["default", STYLE]):
-        page = matplotlib.figure.Figure(figsize=SIZE, layout="constrained")
+        page = matplotlib.figure.Figure(figsize=_size(figure), layout="constrained")
         draw(scene, figure, _axes(page, figure))
         page.savefig(stream, format="pdf", dpi=300, metadata={"CreationDate": None, "Creator": creator})
     return stream.getvalue()
+
+
+def _size(figure: Figure) -> tuple[float, float]:
+    return panels.size(figure) if figure.panels else SIZE
 
 
 def _projection(figure: Figure) -> str:

@@ -39,7 +39,7 @@ def duration(rests: Sequence[Rest], discrete: bool = False) -> float:
         times,
     )
     time = float(times.max()) if len(times) else 10.0
-    return float(np.clip(round(time), 20, 60)) if discrete else time
+    return float(np.clip(round(time), 20 if any(r.stable for r in rests) else 40, 60)) if discrete else time
 
 
 def orbit(scene: Scene, point: Point, start: Floats, time: float, size: Floats) -> tuple[Floats, Floats]:
@@ -63,14 +63,40 @@ def orbit(scene: Scene, point: Point, start: Floats, time: float, size: Floats) 
     return np.array(times), np.array(states).T
 
 
+def repelling_point(scene: Scene, point: Point) -> tuple[Floats, float] | None:
+    """Where a curve of equilibria repels most, and the rate at which it does."""
+    found = scene.along_family(point)
+    if found is None or not (found[1] > 1e-6).any():
+        return None
+    k = np.nanargmax(found[1])
+    return found[0][:, k], float(found[1][k])
+
+
+def time_to_follow(scene: Scene, point: Point, rests: Sequence[Rest]) -> float:
+    """As `duration`, but also long enough to leave an unstable equilibrium first."""
+    if scene.analysis.system.discrete:
+        return duration(rests, True)
+    if outbreak := repelling_point(scene, point):
+        return 30 / outbreak[1]
+    growths = [rate for rest in rests if (rate := np.max(np.real(rest.eigenvalues))) > 1e-9]
+    return duration(rests) + min(4 / min(growths, default=np.inf), duration(rests))
+
+
 def typical_start(scene: Scene, point: Point, rests: Sequence[Rest]) -> Floats:
     """With every state present: near an equilibrium that gives way to a stable one, or off the fullest."""
     low, high = box(scene, [rest.position for rest in rests])
+    if (outbreak := repelling_point(scene, point)) is not None:
+        nudged = np.where(outbreak[0] == 0, 0.005 * outbreak[0].max(), 0.99 * outbreak[0])
+        if scene.is_feasible(nudged, point):
+            return nudged
     order = sorted(rests, key=lambda rest: (np.count_nonzero(rest.position), rest.stable))
     centre = order[-1].position if order else np.zeros_like(low)
     left = [rest.position for rest in order if not rest.stable and rest.position.any()]
+    left = left or [rest.position for rest in order if not rest.stable]
     if left and order[-1].stable and centre.all():
         return left[-1] + 0.05 * (centre - left[-1])
+    if scene.analysis.system.discrete and order and not order[-1].stable and centre.all():
+        return 0.9 * centre  # from further off, a map may leap past its attractor
     shares = np.resize([1.3, 0.6, 0.8], len(low))
     absent = np.abs(centre) <= 1e-9 * (high - low)
     start = np.where(absent, (low + 0.7 * (high - low)) * shares / 2, centre * shares)

@@ -7,10 +7,14 @@ import sympy as sp
 
 from derive.model.frozen import FrozenDict
 from derive.numerics.parameter_values import default_values, holds, regimes_with_examples
-from derive.records import Analysis, Bifurcation, Values
+from derive.records import Analysis, Bifurcation, Regime, Values
+from derive.render.figures.scene import Scene
+from derive.render.figures.showcase import clearest
 from derive.render.wording import BIFURCATIONS
 
-MOST_PORTRAITS = 4
+MOST_PORTRAITS = 4  # with a file each
+MOST_PANELS = 6  # two rows of three
+OSCILLATORY = ("hopf", "flip", "neimark_sacker")
 MARKS = "Filled marks are stable equilibria and open ones unstable"
 
 
@@ -23,6 +27,9 @@ class Figure:
     varied: tuple[sp.Symbol, ...] = ()  # the parameters along the axes
     surface: Bifurcation | None = None
     moved: sp.Symbol | None = None  # the parameter along whose rise the equilibria are traced
+    panels: tuple[tuple[int, "Figure"], ...] = ()  # each with the number of its regime
+    is_panel: bool = False
+    shown: bool = True  # in the whole derivation; any figure can be asked for by its key
 
     @property
     def values(self) -> Values:
@@ -33,23 +40,61 @@ class Figure:
 
 def planned(analysis: Analysis) -> tuple[Figure, ...]:
     """The figures that apply to this model, in the order of a lecture."""
-    point = default_values(analysis)
-    if point is None or "stability" not in analysis.finished:
+    default = default_values(analysis)
+    if default is None or "stability" not in analysis.finished:
         return ()
-    return (*_state_space(analysis, point), *_parameter_space(analysis, point))
+    scene, regimes = Scene(analysis), regimes_with_examples(analysis)
+    at_default = [each for each in regimes if each.example == default or holds(each.condition, default)]
+    lead = next(iter(at_default), None)
+    point = default if analysis.model.values else clearest(scene, lead) or default
+    examples = {
+        analysis.regimes.index(each) + 1: point
+        if each is lead
+        else clearest(scene, each, point) or each.example
+        for each in _compared(regimes)
+    }
+    return (*_state_space(analysis, default, point, examples), *_parameter_space(analysis, point))
 
 
-def _state_space(analysis: Analysis, point: Values) -> Iterator[Figure]:
-    kind, caption = _portrait(analysis, point)
-    yield Figure(kind, kind, caption, point)
-    regimes = analysis.regimes
-    if len(analysis.states) <= 2 and 1 < len(regimes) <= MOST_PORTRAITS:
-        for regime in regimes_with_examples(analysis):
-            if regime.example != point and not holds(regime.condition, point):
-                number = regimes.index(regime) + 1
-                caption = _portrait(analysis, regime.example, f" in regime {number}")[1]
-                yield Figure(f"{kind}_{number}", kind, caption, regime.example)
-    yield Figure("time_series", "time_series", "The states against time.", point)
+def _compared(regimes: list[Regime]) -> list[Regime]:
+    """All if they fit, or else the simplest for each set of stable equilibria."""
+    if len(regimes) > MOST_PANELS:
+        simplest = {each.stable: each for each in sorted(regimes, key=lambda r: len(r.existing))[::-1]}
+        regimes = [each for each in regimes if simplest[each.stable] is each]
+    return regimes if 1 < len(regimes) <= MOST_PANELS else []
+
+
+def _state_space(
+    analysis: Analysis, default: Values, point: Values, examples: dict[int, Values]
+) -> Iterator[Figure]:
+    flat = len(analysis.states) <= 2  # a projection of more states tells less than their time series
+    # The notes give the numbers of a cycle at the default values, so its portrait is drawn there.
+    cycle = next((each for each in analysis.cycles if each.values == default), None)
+    kind, caption = _portrait(analysis, default if cycle else point)
+    restless = not flat and any(
+        not each.stable for each in analysis.regimes
+    )  # a projection shows its attractor
+    shown = not examples or restless or bool(cycle and cycle.polygon)
+    yield Figure(kind, kind, caption, default if cycle else point, shown=shown)
+    if flat and len(analysis.regimes) <= MOST_PORTRAITS:
+        for number, example in examples.items():
+            regime = analysis.regimes[number - 1]
+            if regime.example != default and not holds(regime.condition, default):
+                caption = _portrait(analysis, example, f" in regime {number}")[1]
+                yield Figure(f"{kind}_{number}", kind, caption, example, shown=False)
+    if examples:
+        yield _side_by_side(analysis, kind if flat else "time_series", examples)
+    yield Figure("time_series", "time_series", "The states against time.", point, shown=flat or not examples)
+
+
+def _side_by_side(analysis: Analysis, kind: str, examples: dict[int, Values]) -> Figure:
+    panels = tuple((number, Figure(kind, kind, "", each, is_panel=True)) for number, each in examples.items())
+    varied = tuple(p for p in analysis.parameters if len({each[p] for each in examples.values()}) > 1)
+    where = "each regime" if len(examples) == len(analysis.regimes) else "one regime for each outcome"
+    caption = f"The states against time in {where}."
+    if kind != "time_series":
+        caption = _portrait(analysis, FrozenDict({}), f" in {where}")[1]
+    return Figure("regime_portraits", "regime_portraits", caption, panels[0][1].point, varied, panels=panels)
 
 
 def _portrait(analysis: Analysis, point: Values, where: str = "") -> tuple[str, str]:
@@ -87,12 +132,19 @@ def _parameter_space(analysis: Analysis, point: Values) -> Iterator[Figure]:
                     f"over {others[1]} and {others[0]}. The floor is shaded where there is a threshold."
                 )
                 varied = (others[1], others[0], each.parameter)
-                yield Figure("threshold_surface", "threshold_surface", caption, point, varied, each)
+                # Where one equilibrium just hands over to another, the regime map has said it all.
+                shown = each.kind != "transcritical"
+                yield Figure(
+                    "threshold_surface", "threshold_surface", caption, point, varied, each, shown=shown
+                )
                 break
     if len(analysis.states) == 2 and analysis.equilibria:
         path = f", and their paths as {ranked[0]} rises" if ranked else ""
         caption = f"The equilibria in the trace-determinant plane{path}. The stable region is shaded."
-        yield Figure("trace_determinant", "trace_determinant", caption, point, moved=next(iter(ranked), None))
+        # It shows by which edge an equilibrium leaves the stable region: news only if oscillations begin.
+        shown = any(each.kind in OSCILLATORY for each in analysis.bifurcations)
+        moved = next(iter(ranked), None)
+        yield Figure("trace_determinant", "trace_determinant", caption, point, moved=moved, shown=shown)
 
 
 def _bifurcations(analysis: Analysis) -> list[Bifurcation]:

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy as sp
-from matplotlib.mathtext import MathTextParser
 
 from derive.numerics.field import Floats, compiled
 from derive.records import Analysis, Bifurcation
 from derive.render.figures.loading import load
-from derive.render.latex.typesetting.notation import Notation
 from derive.render.wording import BIFURCATIONS
+
+if TYPE_CHECKING:
+    from derive.render.latex.typesetting.notation import Notation
 
 Point = Mapping[sp.Symbol, Any]  # a number or an array for each parameter
 
@@ -30,12 +32,18 @@ class Rest:
 
 class Scene:
     def __init__(self, analysis: Analysis) -> None:
-        self.analysis, self.notation = analysis, Notation(analysis)
+        self.analysis = analysis
         self.equilibria = load(analysis).EQUILIBRIA
         self.generic = [each.name for each in analysis.equilibria if not each.special]
         self._symbols = (*analysis.states, *analysis.parameters)
         self._functions: dict[sp.Expr, Callable[..., Any]] = {}
         self.raw_rates = compiled(self._symbols, list(analysis.system.rates))
+
+    @cached_property
+    def notation(self) -> "Notation":
+        from derive.render.latex.typesetting.notation import Notation  # the notes import the plan
+
+        return Notation(self.analysis)
 
     def arguments(self, point: Point) -> list[Any]:
         return [np.asarray(point[p], float)[()] for p in self.analysis.parameters]
@@ -45,6 +53,34 @@ class Scene:
         return np.array(
             np.broadcast_arrays(*self.raw_rates(*states, *arguments), *states)[: len(states)], float
         )
+
+    def jacobians(self, states: Floats, arguments: list[Any]) -> Floats:
+        """Of a state or an array of them, with the matrix in the last two axes and zero for a pole."""
+        entries = np.broadcast_arrays(*self._jacobian(*states, *arguments), states[0])[:-1]
+        matrices = np.stack(entries, axis=-1).reshape(*entries[0].shape, len(states), len(states))
+        return np.nan_to_num(matrices.astype(float), posinf=0, neginf=0)
+
+    @cached_property
+    def _jacobian(self) -> Callable[..., Any]:
+        rates, states = self.analysis.system.rates, self.analysis.states
+        return compiled(self._symbols, [rate.diff(x) for rate in rates for x in states])
+
+    def along_family(self, point: Point) -> tuple[Floats, Floats] | None:
+        """Points on a flow's curve of equilibria, and the growth rate away from each (nan if infeasible).
+
+        None unless the model has such a curve that is not special.
+        """
+        analysis, at = self.analysis, self.arguments(point)
+        curves = (f for f in analysis.families if len(f.free) == 1 and not f.equations and not f.special)
+        if (family := next(curves, None)) is None or analysis.system.discrete:
+            return None
+        free = np.multiply.outer(np.linspace(0.013, 0.983, 20), np.ones(np.broadcast(0, *at).shape))
+        states = [free] * len(analysis.states)
+        curve = np.array(
+            [self.evaluate(family.state.get(x, x), point, states) + 0 * free for x in analysis.states]
+        )
+        growth = np.linalg.eigvals(self.jacobians(curve, at)).real.max(axis=-1)
+        return curve, np.where(self.is_feasible(curve, point), growth, np.nan)
 
     def evaluate(self, expression: sp.Expr, point: Point, states: Any = None) -> Floats:
         states = [np.nan] * len(self.analysis.states) if states is None else states
@@ -109,6 +145,8 @@ class Scene:
 
     def symbol(self, symbol: sp.Symbol, suffix: str = "") -> str:
         """As in the notes, or as it is spelt if matplotlib cannot set that."""
+        from matplotlib.mathtext import MathTextParser  # planning uses a scene, and must not load it
+
         text = f"${{{self.notation.glyphs[symbol].tex()}}}{suffix}$"
         try:
             MathTextParser("path").parse(text)

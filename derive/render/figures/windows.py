@@ -41,6 +41,8 @@ def window(scene: Scene, point: Point, varied: Sequence[sp.Symbol], count: int) 
     for p, size, each, k in zip(varied, sizes, signs, best, strict=True):
         reach = size * SCAN[k]
         beyond = [1.25 * abs(float(edge.value)) for edge in edges if edge.parameter == p]
+        if len(varied) == 1:  # such as the second fold, beyond which an earlier regime returns
+            beyond += [1.2 * x for x in size * SCAN[1:][np.diff(index).any(axis=0)] if x < 2.5 * reach]
         end = float(f"{1.05 * max([reach, *(x for x in beyond if x < 5 * reach)]):.2g}")
         values = np.linspace(-end * (-1 in each), end * (1 in each), count)
         ranges.append(values + 1e-4 * (values[1] - values[0]) * each[-1])  # off zero and other round numbers

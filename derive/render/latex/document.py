@@ -19,6 +19,7 @@ PLACES = {
     "bifurcation_diagram": "bifurcations",
     "threshold_surface": "bifurcations",
     "regime_map": "regimes",
+    "regime_portraits": "regimes",
 }
 
 
@@ -35,7 +36,8 @@ def files(analysis: Analysis) -> dict[str, str]:
         title=tex_text(title_of(analysis)),
         steps=written,
         figures=sorted(figures, key=lambda figure: figure.kind not in PLACES),
-        places={figure.key: place(figure.kind) for figure in figures},
+        places={figure.key: place(figure.kind) if figure.shown else "" for figure in figures},
+        replaced=[each.key for each in figures if not each.shown and each.kind not in PLACES],
         formulas=formulas(analysis),
         page=page,
         remark=Remarks(page),

@@ -44,6 +44,7 @@ def keys(analysis):
 def test_which_figures_a_model_gets():
     assert {figure.kind for figure in figures.planned(analysed("holling_tanner"))} == {
         "phase_portrait",
+        "regime_portraits",
         "time_series",
         "bifurcation_diagram",
         "regime_map",
@@ -136,6 +137,36 @@ def test_growing_oscillations_are_not_drawn_as_an_attractor(name):
     }
 
 
+def test_regimes_stand_side_by_side_and_replace_their_portraits():
+    analysis = typed("x' = a - (b + 1)*x + x^2*y", "y' = b*x - x^2*y")
+    plan = {figure.key: figure for figure in figures.planned(analysis)}
+    assert len(plan["regime_portraits"].varied) == 1
+    assert plan["regime_portraits"].shown and not plan["phase_portrait_1"].shown
+    panels = drawn(analysis, "regime_portraits").child_axes
+    for (_, figure), panel in zip(plan["regime_portraits"].panels, panels, strict=True):
+        a, b = map(float, figure.point.values())
+        assert abs(np.log(b / (1 + a**2))) > 0.2  # well off the Brusselator's Hopf curve
+        assert ("cycle" in panel.get_legend_handles_labels()[1]) == (b > 1 + a**2)
+    assert all(0.1 <= x <= 10 for regime in analysis.regimes for x in regime.example.values())
+
+
+def test_a_closed_epidemic_breaks_out():
+    ax = drawn(typed("S' = -b*S*I", "I' = b*S*I - g*I", "R' = g*I"), "time_series")
+    susceptible, infected, removed = (line.get_ydata() for line in ax.lines)
+    assert infected.max() > 10 * max(infected[0], infected[-1])
+    assert susceptible + infected + removed == pytest.approx(1)
+
+
+def test_the_delayed_logistic_map_is_drawn_where_it_keeps_oscillating():
+    x = drawn(typed("x[t+1] = r*x*(1 - y)", "y[t+1] = x"), "time_series").lines[0].get_ydata()
+    assert 0 < x.min() < x.max() < 1 and np.ptp(x[-10:]) > 0.3
+
+
+def test_both_folds_of_a_switch_are_in_the_frame():
+    ax = drawn(typed("u' = a/(1 + v^2) - u", "v' = b/(1 + u^2) - v"), "bifurcation_diagram")
+    assert [text.get_text() for text in ax.texts].count("fold") == 2
+
+
 def test_orbits_respect_a_conserved_total():
     ax = drawn(typed("S' = -b*S*I", "I' = b*S*I - g*I", "R' = g*I"), "phase_portrait")
     assert curve(ax, "orbits").sum(axis=0).max() <= 1
@@ -169,7 +200,9 @@ def test_unusual_models_draw_something_without_warnings(equations):
     analysis = typed(*equations)
     assert len(keys(analysis)) >= 2
     for key in keys(analysis):
-        assert any(len(line.get_xydata()) > 2 for line in drawn(analysis, key).lines)
+        ax = drawn(analysis, key)
+        for panel in ax.child_axes or [ax]:
+            assert any(len(line.get_xydata()) > 2 for line in panel.lines)
 
 
 def test_files_are_reproducible_pdfs():
@@ -196,6 +229,7 @@ def test_plot_makes_its_own_axes():
         ("holling_tanner", "time_series", {"d": 0}, "d must be positive"),
         ("holling_tanner", "time_series", {"D": 2}, "also needs a value for K"),
         ("holling_tanner", "threshold_surface", {"ax": Figure().add_subplot()}, 'projection="3d"'),
+        ("holling_tanner", "regime_portraits", {"b": 1}, "takes no values"),
         ("gause", None, {}, "unspecified functions"),
     ],
 )

@@ -69,7 +69,8 @@ def _row(scene: Scene, states: dict[str, Floats]) -> int:
     One pair may coincide, as two equilibria that lack the invader do.
     """
     analysis = scene.analysis
-    invaders = [each.invaders[-1] for each in analysis.invasions]
+    kept = ([x for x in each.invaders if x in analysis.states] for each in analysis.invasions)
+    invaders = [each[-1] for each in kept if each]  # a total may have eliminated some
 
     def merit(row: int) -> tuple[int, bool, bool]:
         curves = [values[row] for values in states.values()]
@@ -130,7 +131,7 @@ def _attractors(ax: Axes, scene: Scene, figure: Figure, restless: Floats, row: i
 
 
 def _long_run(ax: Axes, scene: Scene, figure: Figure, restless: Floats, row: int) -> Floats:
-    """The late points of a map's orbits, but for those that leave their domain or are still growing."""
+    """The late points of a map's orbits, but for those that stay infeasible or are still growing."""
     point = {**figure.point, figure.varied[0]: restless}
     at, states = scene.arguments(point), np.full((len(scene.analysis.states), len(restless)), np.nan)
     for name in scene.generic:  # the fullest comes last
@@ -142,12 +143,12 @@ def _long_run(ax: Axes, scene: Scene, figure: Figure, restless: Floats, row: int
     tail = np.array(steps)[SETTLING:, row]
     # An orbit that swings ever nearer to zero grows only in its logarithm.
     signed = np.array([scene.is_signed(x, -1) and scene.is_signed(x, 1) for x in scene.analysis.states])
-    sizes = np.where(signed[:, None], steps, np.log(np.abs(steps)))
+    crosses = signed[:, None] | (np.array(steps) < 0).any(axis=0) & (np.array(steps) > 0).any(axis=0)
+    sizes = np.where(crosses, steps, np.log(np.abs(steps)))
     early, late = (np.ptp(half, axis=0) for half in np.array_split(sizes, 2))
     size, absent = np.abs(steps[0]).max(axis=0), steps[0] == 0
-    settled = ((late <= 1.25 * early) & np.isfinite(early) | absent).all(axis=0) & scene.is_feasible(
-        states, point
-    )
+    settled = ((late <= 1.25 * early) & np.isfinite(early) | absent).all(axis=0)
+    settled &= scene.is_feasible(states, point) | crosses.any(axis=0)
     settled &= (np.ptp(tail, axis=0) > 0.05 * size) & (np.abs(tail) < 50 * size).all(axis=0)
     settled &= settled.sum() > POINTS / 100  # a few scattered ones are transients
     x, y = np.broadcast_to(restless, tail.shape)[:, settled].ravel(), tail[:, settled].ravel()

@@ -12,7 +12,7 @@ from derive.numerics.field import Floats
 from derive.numerics.parameter_values import holds
 from derive.records import Cycle, Values
 from derive.render.figures import marks
-from derive.render.figures.motion import box, duration, orbit, typical_start
+from derive.render.figures.motion import box, orbit, time_to_follow, typical_start
 from derive.render.figures.plan import Figure
 from derive.render.figures.scene import Rest, Scene
 
@@ -24,7 +24,7 @@ CELLS = 24  # an orbit ends once it runs with an earlier one through cells this 
 def phase_portrait(ax: Axes, scene: Scene, figure: Figure) -> None:
     states, rests = scene.analysis.states, scene.rests(figure.point)
     if len(states) == 2 and not scene.analysis.system.discrete:
-        _planar_flow(ax, scene, figure.point, rests)
+        _planar_flow(ax, scene, figure.point, rests, confined=not figure.is_panel)
     else:
         _projection(ax, scene, figure.point, rests)
     marks.equilibria(ax, scene, rests, [rest.position[[0, -1]] for rest in rests])
@@ -44,7 +44,7 @@ def _projection(ax: Axes, scene: Scene, point: Values, rests: list[Rest]) -> Non
     """One long orbit, or several where they come to rest or soon leave."""
     discrete, positions = scene.analysis.system.discrete, [rest.position for rest in rests]
     low, high = box(scene, positions)
-    size, time = high - low, 1500 if discrete else 3 * duration(rests)
+    size, time = high - low, 1500 if discrete else 3 * time_to_follow(scene, point, rests)
     first = typical_start(scene, point, rests)
     paths = [orbit(scene, point, first, time, size)[1]]
     if any(rest.stable for rest in rests) or paths[0].shape[1] < FIRST_STEPS:
@@ -73,7 +73,7 @@ def _near_length(path: Floats, size: Floats) -> int:
     return max(int(far[0]), 1) if len(far) else len(path.T)
 
 
-def _planar_flow(ax: Axes, scene: Scene, point: Values, rests: list[Rest]) -> None:
+def _planar_flow(ax: Axes, scene: Scene, point: Values, rests: list[Rest], confined: bool) -> None:
     found, positions = cycle_at(scene, point), [rest.position for rest in rests]
     extremes = list(np.array(list(found.ranges.values())).T) if found else []
     low, high = box(scene, [*positions, *extremes], 0.15 if found else 0.4)
@@ -82,7 +82,7 @@ def _planar_flow(ax: Axes, scene: Scene, point: Values, rests: list[Rest]) -> No
             reach = (2.6 if rest.kind == "centre" else 1.5 if found else 1.9) * rest.position
             high = np.where(low == 0, np.maximum(high, reach), high)
     low, high = _with_nullclines(scene, point, low, high)
-    if found and found.polygon:
+    if confined and found and found.polygon:
         polygon = np.array(found.polygon, float)
         reach = high - low
         low = np.clip(1.05 * polygon.min(axis=0), low - reach, low)
@@ -95,7 +95,7 @@ def _planar_flow(ax: Axes, scene: Scene, point: Values, rests: list[Rest]) -> No
     _nullclines(ax, scene, point, low - np.where(low == 0, 0.004, 0.03) * size, high + 0.03 * size)
     _families(ax, scene, point, low, high)
     _beyond_totals(ax, scene, point)
-    time = 3 * found.period if found and found.period else duration(rests)
+    time = 3 * found.period if found and found.period else time_to_follow(scene, point, rests)
     _orbits(ax, scene, point, rests, low, size, time)
     if found and found.start and found.period:
         path = orbit(scene, point, np.array(found.start), found.period, size)[1]

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from derive.numerics.field import Floats
 from derive.render.figures import labels, marks
-from derive.render.figures.motion import box, duration, orbit, typical_start
+from derive.render.figures.motion import box, duration, orbit, time_to_follow, typical_start
 from derive.render.figures.painters.portraits import cycle_at
 from derive.render.figures.plan import Figure
 from derive.render.figures.scene import Scene
@@ -48,10 +48,15 @@ def _one_orbit(ax: Axes, scene: Scene, figure: Figure) -> float:
     states, discrete = scene.analysis.states, scene.analysis.system.discrete
     rests, found = scene.rests(figure.point), cycle_at(scene, figure.point)
     low, high = box(scene, [rest.position for rest in rests])
-    time = 8 * found.period if found and found.period else duration(rests, discrete)
+    time = 8 * found.period if found and found.period else time_to_follow(scene, figure.point, rests)
     times, path = orbit(scene, figure.point, typical_start(scene, figure.point, rests), time, high - low)
     count = _shown(path, (high - low).max(), MOST_PEAKS * (1 + discrete))
     dots: dict[str, Any] = {"marker": ".", "linewidth": 0.8} if discrete else {}
+    if eliminated := scene.analysis.system.eliminated:
+        path = np.vstack(
+            [path, *(scene.evaluate(x, figure.point, path) + 0 * times for x in eliminated.values())]
+        )
+        states = (*states, *eliminated)
     for number, state in enumerate(states):
         style = marks.line_style(number) | dots
         ax.plot(times[:count], path[number, :count], label=scene.symbol(state), **style)
