@@ -74,7 +74,12 @@ def _round_example(region: Region, chosen: list[int]) -> dict[sp.Expr, sp.Expr] 
     moves = [factor ** (sign * row) for factor in PROBES for sign in (1, -1) for row in np.eye(len(chosen))]
     kept = inside(np.hstack([points * move[:, None] for move in moves]))
     depth = kept.reshape(len(PROBES), 2 * len(chosen), -1).min(axis=1).cumprod(axis=0).sum(axis=0)
-    for k in np.argsort((awkwardness(points) - 0.4 * depth).round(6), kind="stable")[:TRIES]:
+    costs = awkwardness(points) - 0.4 * depth
+    if own != region.facts:  # conditions on a root are seen only in the samples, so keep near those
+        samples = np.log(np.abs(_central(region.cloud.values, chosen)[chosen, :MOST_PROBED]) + 1e-300)
+        gaps = np.linalg.norm(np.log(np.abs(points))[:, :, None] - samples[:, None], axis=0)
+        costs += np.sort(gaps, axis=1)[:, :TRIES].sum(axis=1) / TRIES
+    for k in np.argsort(costs.round(6), kind="stable")[:TRIES]:
         values = {index: sp.Rational(f"{x:g}") for index, x in zip(chosen, points[:, k], strict=True)}
         if _holds_at(region, values, own):
             return {ring.symbols[index]: value for index, value in values.items()}

@@ -1,22 +1,19 @@
 """Round parameter values at which each regime is plain to see. They choose pictures and prove nothing."""
 
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 import sympy as sp
 
-from derive.algebra.proof.examples import ROUND, awkwardness, round_points
 from derive.model.frozen import FrozenDict
 from derive.numerics.field import Floats
 from derive.numerics.parameter_values import fault_in, holds, regimes_with_examples
+from derive.numerics.round_values import candidates
 from derive.records import Regime, Values
 from derive.render.figures.scene import Point, Scene
 
 # The costs are in units of one unwanted factor of e in a ratio of lengths or of times.
-CHANGE = 0.6  # for each parameter in which two pictures differ: the reader should see what made the change
-FAMILIAR = 0.4  # off the example that the table of regimes prints
 ESCAPE = 4.0  # for a map whose orbit leaves
-FINE = sorted({*ROUND, *(k / 10 for k in range(1, 40))})  # a map may stay bounded in a narrow range only
 STEPS = 40  # of a map: so few that chaos cannot magnify a rounding error into another choice
 JUDGED, FINALISTS = 1500, 5  # the plainest points whose pictures are weighed, and the best that are checked
 
@@ -35,14 +32,9 @@ def _best(scene: Scene, regime: Regime | None, near: Values | None) -> Values | 
     signs = [[sign for sign in (1, -1) if scene.is_signed(p, sign)] for p in parameters]
     examples = [each.example for each in regimes_with_examples(analysis) if each is regime]
     known = np.array([[float(each[p]) for p in parameters] for each in examples]).reshape(-1, len(signs)).T
-    points = np.hstack([known, round_points(signs)])
     centre = np.array([float(near[p]) for p in parameters]) if near else None
-    if centre is not None:
-        points = np.hstack([points, _variations(centre, signs)])
+    points, costs = candidates(signs, known, centre)
     with np.errstate(all="ignore"):
-        costs = awkwardness(points) - FAMILIAR * (np.arange(points.shape[1]) < len(examples))
-        if centre is not None:
-            costs += CHANGE * (points != centre[:, None]).sum(axis=0)
         index, outcomes = scene.outcomes(dict(zip(parameters, points, strict=True)))
         for k, (existing, stable) in enumerate(outcomes):
             here = np.flatnonzero(index == k)
@@ -64,18 +56,6 @@ def _best(scene: Scene, regime: Regime | None, near: Values | None) -> Values | 
         ):
             return values
     return None
-
-
-def _variations(centre: Floats, signs: list[list[int]]) -> Floats:
-    """The centre with one parameter changed, or two if that makes few enough points."""
-    columns = []
-    for count in (1, 2) if len(centre) <= 5 else (1,):
-        ladders = [np.outer(each, FINE if count == 1 else ROUND).ravel() for each in signs]
-        for rows in combinations(range(len(centre)), count):
-            changed = np.array(list(product(*(ladders[row] for row in rows))))
-            columns.append(np.tile(centre, (len(changed), 1)))
-            columns[-1][:, rows] = changed
-    return np.vstack([centre, *columns]).T
 
 
 def _excess(ratio: Floats, harmless: float) -> Floats:

@@ -146,7 +146,9 @@ def test_figures_are_found_on_the_search_path_by_notes_named_as_the_model(tmp_pa
     log = pdflatex(source, TEXINPUTS=f".{os.pathsep}{tmp_path / 'out/latex'}{os.pathsep}")
     assert_clean(log)
     built = [path.name for path in (tmp_path / "out/figures").glob("*.pdf")]
-    assert built and all(name in log for name in built)
+    replaced = [name for name in built if "phase_line" in name]
+    assert replaced and [name for name in built if name not in log] == replaced
+    assert "saturating_predation:phase_line}" in source.with_suffix(".aux").read_text()
 
 
 def test_a_users_words_and_names_stay_text(tmp_path):
