@@ -12,7 +12,7 @@ from derive.algebra.polynomials.formulas import Formula, all_of, any_of, negatio
 from derive.algebra.polynomials.fractions import Fraction, coefficients, degree
 from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
 from derive.algebra.proof import effort
-from derive.algebra.shortening.inequalities import PREFERENCE, relation
+from derive.algebra.shortening.inequalities import PREFERENCE, relation, written
 from derive.algebra.shortening.radicals import closed_form
 from derive.analysis.bifurcations import thresholds
 from derive.analysis.bifurcations.side_conditions import side_condition
@@ -85,6 +85,24 @@ def beyond_the_curve(surface: Surface, stable: Formula) -> Boolean | None:
                 outside = locus.region.where(ring.has(gap, signs))
                 if len(outside.cloud) and outside.implies(stable):
                     return relation(symbol, signs, value)
+    return None
+
+
+def by_coefficients(surface: Surface, stable: Formula) -> Boolean | None:
+    """A short factor of a coefficient of the surface's equation whose sign is enough for stability."""
+    locus, ring, poly = surface.locus, surface.locus.ring, surface.equation.poly
+    if isinstance(stable, bool) or len(poly) > LINE:
+        return None
+    parameters = {ring.index[p] for p in locus.system.parameters}
+    linear = [each for each in sorted(surface.equation.variables & parameters) if degree(poly, each) == 1]
+    parts = (part for each in linear for part in coefficients(poly, each))
+    factors = dict.fromkeys(factor for part in parts for factor, _ in ring.factor(part)[1])
+    short = (each for each in factors if len(each.poly) == 2 and each.variables <= parameters)
+    for factor in sorted(short, key=lambda each: len(each.variables)):
+        for signs in (NONNEGATIVE, NONPOSITIVE):
+            side = ring.has(factor.poly, signs)
+            if locus.region.seems_possible(side) and locus.region.where(side).implies(stable):
+                return written(locus.given, side)
     return None
 
 

@@ -16,6 +16,7 @@ from derive.analysis.bifurcations import thresholds
 from derive.analysis.bifurcations.chains import (
     SEARCH,
     beyond_the_curve,
+    by_coefficients,
     enough_for_stability,
     frequency,
     retell,
@@ -68,7 +69,9 @@ def find_bifurcations(
         named[place], name = record, kept[place].locus.names[0]
         if always is None and name not in enough and record.kind in ("hopf", "flip", "neimark_sacker"):
             with effort.allowance(SEARCH):
-                always = beyond_the_curve(kept[place], linearisations[kept[place].locus].stable)
+                stable = linearisations[kept[place].locus].stable
+                bounds = (way(kept[place], stable) for way in (beyond_the_curve, by_coefficients))
+                always = next((each for each in bounds if each is not None), None)
         if always is not None:
             enough[name] = min(enough.get(name, always), always, key=lambda each: len(each.free_symbols))
         if (solved := solved_condition(record.told, kept[place], by_name[name].stable_if)) is not None:
