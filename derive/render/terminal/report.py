@@ -13,6 +13,7 @@ from derive.records.expressions import size
 from derive.render import wording
 from derive.render.phase_line import GENERAL_RULE, fate, has_positive_starts, needs_general_rule
 from derive.render.plain import RELATIONS
+from derive.render.terminal import summary
 from derive.render.terminal.equilibria import Equilibria
 from derive.render.terminal.phrases import BRIEF, LONG_RADICAL, Phrases, packed
 from derive.render.wording import BIFURCATIONS, TRENDS, listed, lists_every_equilibrium

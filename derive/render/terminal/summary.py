@@ -38,9 +38,10 @@ def lines(analysis: Analysis, say: Phrases) -> Iterator[str]:
             [[cells[0], *cells[2:]] for cells in table],
             [widths[0], min(widths[2], BRIEF // 2), 0],
         )
-    rows = ("   ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)) for cells in table)
+    rows = (
+        "   ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)) for cells in table
+    )
     if summary.rows:  # as one piece, so that no definition comes between its rows
-        yield "
-".join(f"  {row}".rstrip() for row in rows)
+        yield "\n".join(f"  {row}".rstrip() for row in rows)
     if groups := summary.groups:
         yield "  with " + ", ".join(f"{say.text(new)} = {say.text(old)}" for new, old in groups.items())
