@@ -28,6 +28,7 @@ TRIES = 4  # for each number of digits
 PLAIN = (0.1, 0.2, 0.5, 1, 2, 3, 4, 5, 10)
 ROUND = (*PLAIN, 0.01, 0.02, 0.05, 0.3, 0.4, 0.6, 0.8, 1.2, 1.5, 2.5, 6, 8, 15, 20, 50)
 MOST_POINTS, MOST_PROBED = 14_000, 300  # every point in three parameters
+NUDGE, MOST_NUDGED = sp.Rational(8, 7), 4  # each parameter moved costs two calls of the prover
 PROBES = (1.07, 1.19, 1.37)  # factors that take no round number to a round threshold
 
 
@@ -74,16 +75,29 @@ def _round_example(region: Region, chosen: list[int]) -> dict[sp.Expr, sp.Expr] 
     moves = [factor ** (sign * row) for factor in PROBES for sign in (1, -1) for row in np.eye(len(chosen))]
     kept = inside(np.hstack([points * move[:, None] for move in moves]))
     depth = kept.reshape(len(PROBES), 2 * len(chosen), -1).min(axis=1).cumprod(axis=0).sum(axis=0)
-    costs = awkwardness(points) - 0.4 * depth
-    if own != region.facts:  # conditions on a root are seen only in the samples, so keep near those
-        samples = np.log(np.abs(_central(region.cloud.values, chosen)[chosen, :MOST_PROBED]) + 1e-300)
-        gaps = np.linalg.norm(np.log(np.abs(points))[:, :, None] - samples[:, None], axis=0)
-        costs += np.sort(gaps, axis=1)[:, :TRIES].sum(axis=1) / TRIES
-    for k in np.argsort(costs.round(6), kind="stable")[:TRIES]:
-        values = {index: sp.Rational(f"{x:g}") for index, x in zip(chosen, points[:, k], strict=True)}
+    points = points[:, np.argsort((awkwardness(points) - 0.4 * depth).round(6), kind="stable")[:TRIES]]
+    rooted = own != region.facts  # conditions on a root are seen only in the samples, and by the prover
+    if rooted:
+        points = np.hstack([points[:, :2], _snapped(_central(region.cloud.values, chosen)[chosen])])
+    found = None
+    for column in points.T:
+        values = {index: sp.Rational(f"{x:g}") for index, x in zip(chosen, column, strict=True)}
         if _holds_at(region, values, own):
-            return {ring.symbols[index]: value for index, value in values.items()}
-    return None
+            moved = (values | {i: values[i] * NUDGE**sign} for i in chosen for sign in (1, -1))
+            if not rooted or len(chosen) > MOST_NUDGED or all(_holds_at(region, x, own) for x in moved):
+                found = values
+                break
+            found = found or values
+    return {ring.symbols[index]: value for index, value in found.items()} if found else None
+
+
+def _snapped(samples: Floats) -> Floats:
+    """The first few different round points that lie nearest to these."""
+    gaps = np.abs(np.log(np.abs(samples[..., None]) / ROUND + 1e-300)).round(6)
+    columns = dict.fromkeys(
+        map(tuple, (np.where(samples < 0, -1, 1) * np.take(ROUND, gaps.argmin(axis=-1))).T)
+    )
+    return np.reshape(list(columns)[: 2 * TRIES], (-1, len(samples))).T
 
 
 def _rounded_sample(region: Region, parameters: Sequence[int]) -> dict[sp.Expr, sp.Expr] | None:
