@@ -57,7 +57,7 @@ class Report:
             ("Cycles", self.cycles()),
             ("Nullclines", self.nullclines()),
             *((each.name, equilibria.lines(each)) for each in analysis.equilibria if each.special),
-            ("Exceptional", self.families(special=True)),
+            ("Families", self.families(special=True)),
             ("Statics", self.trends()),
             ("Warnings", analysis.warnings),
             ("Open", analysis.open_questions),
@@ -119,10 +119,11 @@ class Report:
 
     def families(self, special: bool) -> Iterator[str]:
         for family in (each for each in self.analysis.families if each.special == special):
+            prefix = "exceptionally, " * special
             parts = [self.say.point(family.state), *(f"{self.text(each)} = 0" for each in family.equations)]
             if family.free and not family.equations:
                 parts.append(f"{listed(map(self.text, family.free))} free")
-            yield ", ".join(filter(None, parts)) + self.say.given(family.condition, "wherever")
+            yield prefix + ", ".join(filter(None, parts)) + self.say.given(family.condition, "wherever")
             if family.ends:
                 yield f"    ending at {listed(map(self.say.point, family.ends))}"
 

@@ -101,7 +101,7 @@ def test_published_results_appear(name, key, phrases):
 
 def test_steps_with_nothing_to_say_vanish():
     analysis = derive.analyse(derive.parse("x' = 1 - x", name="decay"))
-    assert list(bodies(analysis))[:3] == ["model", "equilibria", "jacobian"]
+    assert list(bodies(analysis))[:4] == ["summary", "model", "equilibria", "jacobian"]
     assert not {"scaling", "bifurcations", "regimes", "nullclines", "original", "open"} & set(
         bodies(analysis)
     )
@@ -128,7 +128,7 @@ def test_a_long_logarithm_is_named_once():
     rates = "x' = x*(1 - x) - y*(1 - exp(-a*x))", "y' = b*y*(1 - exp(-a*x)) - c*y"
     model = replace(derive.parse(*rates, name="ivlev"), scaling=None)
     text = squeezed("".join(bodies(derive.analyse(model)).values()))
-    assert text.count(r"\ell=\ln") == 1
+    assert text.count(r"\ell=\ln") == 2  # in the summary, and once in the steps
 
 
 def test_a_sum_that_a_long_formula_repeats_is_named():
@@ -181,7 +181,7 @@ def test_an_analysis_cut_short_claims_nothing_that_it_did_not_reach():
     whole = analysed("rosenzweig_macarthur")
     fields = ("model", "declared", "totals", "reduced", "scales", "system")
     scaled = type(whole)(*(getattr(whole, each) for each in fields), open_questions=("Time ran out.",))
-    assert list(bodies(scaled)) == ["model", "scaling", "open"]
+    assert list(bodies(scaled)) == ["summary", "model", "scaling", "open"]
     unknown = dict.fromkeys(
         ["jacobian", "reduced_jacobian", "trace", "determinant", "stable_if", "attracts_if"]
     )
