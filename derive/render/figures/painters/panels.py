@@ -30,7 +30,8 @@ def side_by_side(
         panel = ax.inset_axes(
             (left, bottom, 1 / columns - (LEFT + 0.08) / WIDTH, (ROW - BELOW - ABOVE) / height)
         )
-        panel.apply_aspect(panel.get_axes_locator()(panel, None))  # labels are placed by its size in pixels
+        locate: Any = panel.get_axes_locator()  # it needs no renderer
+        panel.apply_aspect(locate(panel, None))  # labels are placed by its size in pixels
         painters[each.kind](panel, scene, each)
         if legend := panel.get_legend():
             legend.remove()
