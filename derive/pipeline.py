@@ -4,6 +4,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from math import inf
 from time import monotonic
 from typing import Any, TypeAlias
@@ -18,7 +19,17 @@ from derive.analysis.domain import parameter_region
 from derive.analysis.equilibria.listing import find_equilibria
 from derive.analysis.equilibria.singular_points import find_singular_points
 from derive.analysis.equilibria.trends import find_trends
-from derive.analysis.findings import Added, Amended, Finding, Findings, Found, including, left_open, skipped
+from derive.analysis.findings import (
+    Added,
+    Amended,
+    Batch,
+    Finding,
+    Findings,
+    Retracted,
+    including,
+    left_open,
+    skipped,
+)
 from derive.analysis.orbits.cycles import find_cycles
 from derive.analysis.orbits.first_integral import find_first_integral, settle_centres
 from derive.analysis.orbits.global_stability import find_global_stability
@@ -51,6 +62,7 @@ class Stage:
     needs: str
     gives: str
     only: str = ""  # the `KINDS` that a system must be of
+    each: bool = False  # runs on each batch of equilibria as it is found, and sees that batch alone
 
 
 @dataclass(frozen=True)
@@ -70,8 +82,9 @@ KINDS: dict[str, Callable[[System], bool]] = {
 # fmt: off
 STAGES = [
     Stage("equilibria", find_equilibria, "model reduced scales system", "equilibria families loci"),
-    Stage("stability", find_stability, "system loci equilibria", "equilibria jacobian linearisations"),
-    Stage("original parameters", find_original, "equilibria translator", "equilibria"),
+    Stage("stability", find_stability, "system loci equilibria", "equilibria jacobian linearisations",
+          each=True),
+    Stage("original parameters", find_original, "equilibria translator", "equilibria", each=True),
     Stage("higher order", find_higher_order, "linearisations equilibria", "equilibria", only="explicit"),
     Stage("singular points", find_singular_points, "reduced", "singular_points warnings", only="explicit"),
     Stage("invariance", find_escapes, "system", "warnings", only="explicit"),
@@ -159,19 +172,73 @@ def _news(model: Model) -> Iterator[News]:
     reduced, totals = reduce_totals(declared)
     system, scales = nondimensionalise(reduced, model.scaling)
     analysis = records.Analysis(model, declared, totals, reduced, scales, system, finished=("scaling",))
-    working = {"translator": Translator(reduced, scales), "surfaces": ()}
     yield analysis
-    for stage in STAGES:
-        known = {**working, **vars(analysis), "analysis": analysis}
-        for finding in _findings(stage, system, [known[name] for name in stage.needs.split()]):
-            analysis = including(analysis, finding)
-            if isinstance(finding, Found):
-                working |= finding
-                yield Found({key: value for key, value in finding.items() if key in vars(analysis)})
-            else:
-                yield finding
-        if stage.name in ESSENTIAL and stage.name not in analysis.finished:
-            return
+    working = {"translator": Translator(reduced, scales), "surfaces": (), "loci": [], "linearisations": {}}
+    run = _Run(analysis, working)
+    first, *later = STAGES
+    yield from run.in_batches(first, [stage for stage in later if stage.each])
+    if set(ESSENTIAL) <= set(run.analysis.finished):
+        for stage in later:
+            if not stage.each:
+                yield from run.whole(stage)
+
+
+@dataclass
+class _Run:
+    """What is known so far. Its methods run stages, and pass on the findings without working objects."""
+
+    analysis: records.Analysis
+    working: dict[str, Any]
+
+    def whole(self, stage: Stage) -> Iterator[News]:
+        for finding in self._start(stage):
+            yield self._take(finding)
+
+    def in_batches(self, source: Stage, followers: list[Stage]) -> Iterator[News]:
+        """A follower is finished, or settled, once the source has ended and it was so for every batch."""
+        before, endings = (self.analysis, self.working), list[Finding]()
+        batches = 0
+        for finding in self._start(source):
+            if isinstance(finding, Retracted):
+                (self.analysis, self.working), endings, batches = before, [], 0
+                yield self.analysis
+                continue
+            yield self._take(finding)
+            if isinstance(finding, Batch):
+                batches += 1
+                yield from self._follow(followers, finding, endings)
+        if not batches:
+            yield from self._follow(followers, Batch(), endings)
+        for stage, key in product(followers, ("settled", "finished")):
+            ending = Added({key: [stage.name]})
+            if source.name in self.analysis.finished and endings.count(ending) == max(batches, 1):
+                yield self._take(ending)
+
+    def _follow(self, followers: list[Stage], batch: Batch, endings: list[Finding]) -> Iterator[News]:
+        names, loci = {each.name for each in batch.get("equilibria", ())}, batch.get("loci", [])
+        for stage in followers:
+            own = tuple(each for each in self.analysis.equilibria if each.name in names)
+            earlier = self.working["linearisations"]
+            for finding in self._start(stage, equilibria=own, loci=loci):
+                if "finished" in finding or "settled" in finding:
+                    endings.append(finding)
+                else:
+                    yield self._take(finding)
+            self.working = self.working | {"linearisations": earlier | self.working["linearisations"]}
+
+    def _start(self, stage: Stage, **narrowed: Any) -> Findings:
+        known = {**self.working, **vars(self.analysis), "analysis": self.analysis, **narrowed}
+        return _findings(stage, self.analysis.system, [known[name] for name in stage.needs.split()])
+
+    def _take(self, finding: Finding) -> Finding:
+        self.analysis = including(self.analysis, finding)
+        if isinstance(finding, Amended):
+            return finding
+        public = {key: value for key, value in finding.items() if key in vars(self.analysis)}
+        for key in finding.keys() - public.keys():
+            value = [*self.working[key], *finding[key]] if isinstance(finding, Added) else finding[key]
+            self.working = self.working | {key: value}
+        return type(finding)(public)
 
 
 def _findings(stage: Stage, system: System, needed: list[Any]) -> Findings:

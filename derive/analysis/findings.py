@@ -23,6 +23,14 @@ class Amended(dict[str, Any]):
         self.name = name
 
 
+class Batch(Added):
+    """Further equilibria and their loci, to which the stages marked `each` turn at once."""
+
+
+class Retracted(Found):
+    """Every batch so far is void, with all that was derived from it."""
+
+
 Finding: TypeAlias = Found | Added | Amended
 Findings: TypeAlias = Iterator[Finding]
 

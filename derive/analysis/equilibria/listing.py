@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cmp_to_key
-from itertools import product
+from itertools import count, groupby, product
 from math import inf
 
 import numpy as np
@@ -16,6 +16,7 @@ from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root, is_polynomial, roots_of
+from derive.algebra.proof import effort
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.equivalents import simplify
 from derive.algebra.shortening.inequalities import verbatim, written
@@ -28,7 +29,7 @@ from derive.analysis.equilibria.families import describe_families, is_doubtful
 from derive.analysis.equilibria.locus import Face, Locus
 from derive.analysis.equilibria.special_cases import rejoined
 from derive.analysis.equilibria.zero_patterns import faces
-from derive.analysis.findings import Findings, Found, left_open
+from derive.analysis.findings import Batch, Findings, Found, Retracted, left_open
 from derive.model.declaration import Model
 from derive.model.frozen import FrozenDict
 from derive.records import Scales, System
@@ -37,43 +38,66 @@ from derive.records.expressions import product as multiplied
 
 
 def find_equilibria(model: Model, reduced: System, scales: Scales, system: System) -> Findings:
-    families, points = list[Locus](), list[Locus]()
-    depth = inf if len(system.parameters) <= MANY_PARAMETERS else 1
-    for face in faces(system):
-        isolated = list[Locus]()
-        try:
-            for piece in _pieces(face, depth):
-                if piece.coincidences > depth:
-                    yield left_open(
-                        "Equilibria that need several equations among the parameters at once were not sought."
-                    )
-                else:
-                    (families if piece.unknowns else isolated).extend(_loci(face, piece))
-        except TooHardError as error:
-            absent = ", ".join(system.labels[state] for state in face.absent) or "no state"
-            yield left_open(f"The equilibria where {absent} vanishes were not all found: {error}.")
-        points += rejoined(isolated)
+    """A batch for each zero pattern, the emptiest first, so that a hard one holds up no other."""
+    families, points, given, gaps = list[Locus](), list[Locus](), list[list[Locus]](), list[str]()
+    for _, alike in groupby(faces(system), key=lambda face: face.absent):
+        effort.renew()
+        isolated = [locus for face in alike for locus in _solve(face, families, gaps)]
+        points += isolated
+        yield left_open(*gaps)
+        for loci in _by_stem(isolated):
+            given.append(loci)
+            yield from _batch(loci, model, reduced, scales)
+    described, ends = describe_families(families, points)
+    if (final := _by_stem([locus for locus in points if locus not in ends])) != given:
+        yield Retracted()  # a point has turned out to be the end of a family, which may change names
+        for loci in final:
+            yield from _batch(loci, model, reduced, scales)
     if any(map(is_doubtful, families)):
-        yield left_open(
+        gaps.append(
             "The equation of a family has only multiple roots, so its points may be isolated after all."
         )
-    described, ends = describe_families(families, points)
-    found, named, groups = list[records.Equilibrium](), list[Locus](), defaultdict(list)
+    yield left_open(*gaps)
+    yield Found(families=described)
+
+
+def _solve(face: Face, families: list[Locus], gaps: list[str]) -> list[Locus]:
+    """The isolated points. The families, and what was not sought, are added to the lists."""
+    system, isolated = face.system, list[Locus]()
+    depth = inf if len(system.parameters) <= MANY_PARAMETERS else 1
+    try:
+        for piece in _pieces(face, depth):
+            if piece.coincidences > depth:
+                gaps.append(
+                    "Equilibria that need several equations among the parameters at once were not sought."
+                )
+            else:
+                (families if piece.unknowns else isolated).extend(_loci(face, piece))
+    except TooHardError as error:
+        absent = ", ".join(system.labels[state] for state in face.absent) or "no state"
+        gaps.append(f"The equilibria where {absent} vanishes were not all found: {error}.")
+    return rejoined(isolated)
+
+
+def _by_stem(points: list[Locus]) -> list[list[Locus]]:
+    groups = defaultdict(list)
     for locus in points:
-        if locus not in ends:
-            groups[_stem(locus)].append(locus)
-    for stem, loci in sorted(groups.items(), key=lambda group: len(_survivors(group[1][0]))):
-        loci.sort(key=cmp_to_key(_compare))
-        doubts = [existence.settle(locus) for locus in loci]
-        total, numbers = sum(len(locus.exists) for locus in loci), iter(range(1, 1000))
-        for locus, doubt in zip(loci, doubts, strict=True):
-            names = [stem if total == 1 else f"{stem}_{next(numbers)}" for _ in locus.exists]
-            locus.names = [model.names.get(name, name) for name in names]
-            if locus.names:
-                named.append(locus)
-                found += _records(locus, reduced, scales)
-                yield left_open(*(each.format(locus.label) for each in doubt))
-    yield Found(equilibria=tuple(found), families=described, loci=named)
+        groups[_stem(locus)].append(locus)
+    return sorted(groups.values(), key=lambda loci: len(_survivors(loci[0])))
+
+
+def _batch(loci: list[Locus], model: Model, reduced: System, scales: Scales) -> Findings:
+    """Name the loci of one stem, and settle where they exist."""
+    stem, loci = _stem(loci[0]), sorted(loci, key=cmp_to_key(_compare))
+    doubts = [existence.settle(locus) for locus in loci]
+    total, numbers = sum(len(locus.exists) for locus in loci), count(1)
+    for locus, doubt in zip(loci, doubts, strict=True):
+        names = [stem if total == 1 else f"{stem}_{next(numbers)}" for _ in locus.exists]
+        locus.names = [model.names.get(name, name) for name in names]
+        if locus.names:
+            yield left_open(*(each.format(locus.label) for each in doubt))
+    if named := [locus for locus in loci if locus.names]:
+        yield Batch(equilibria=[e for locus in named for e in _records(locus, reduced, scales)], loci=named)
 
 
 def _pieces(face: Face, depth: float) -> list[Piece]:

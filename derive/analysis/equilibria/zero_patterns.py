@@ -7,10 +7,11 @@ from itertools import combinations
 import sympy as sp
 
 from derive.algebra.polynomials.formulas import all_of
-from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.fractions import Fraction, Poly, by_monomials
 from derive.algebra.polynomials.kernels import LARGEST_ROOT
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.signs import POSITIVE, ZERO
+from derive.algebra.proof.prover import Region
 from derive.analysis.domain import parameter_region
 from derive.analysis.equilibria.locus import Face
 from derive.model.domains import Domain
@@ -20,11 +21,16 @@ from derive.records import System
 def faces(system: System) -> Iterator[Face]:
     """Each face that may hold an equilibrium, the emptiest first."""
     bounded = [state for state in system.labels if system.domains[state] is Domain.NONNEGATIVE]
-    ring = parameter_region(system, bounded).ring
-    # A rate whose terms all have one sign rules a face out before any ring is made for it.
+    region = parameter_region(system, bounded)
+    ring = region.ring
     rational = [ring(each).num for each in system.balances if ring(each).variables.isdisjoint(ring.kernels)]
+    rates = [_signed_terms(region, poly, system, bounded) for poly in rational]
     for count in range(len(bounded) + 1):
         for present in combinations(bounded, count):
+            # A rate whose terms all have one sign rules a face out: a state that is fed cannot be absent.
+            here = frozenset(present)
+            if any({sign for needs, sign in terms if needs <= here} in ({1}, {-1}) for terms in rates):
+                continue
             absent = tuple(state for state in bounded if state not in present)
             zeros = {ring.index[state]: 0 for state in absent}
             if not any(ring.evident_sign(poly.subs(zeros)) for poly in rational):
@@ -33,6 +39,20 @@ def faces(system: System) -> Iterator[Face]:
                     for flat in combinations(bases, size):
                         if face := _face(system, present, absent, {each: each in flat for each in bases}):
                             yield face
+
+
+def _signed_terms(
+    region: Region, poly: Poly, system: System, bounded: list[sp.Symbol]
+) -> set[tuple[frozenset[sp.Symbol], int | None]]:
+    """For each product of states, those that must be present, and its sign then if that is plain."""
+    ring, found = region.ring, set()
+    for powers, part in by_monomials(poly, [ring.index[state] for state in system.labels]).items():
+        held = frozenset(state for state, power in zip(system.labels, powers, strict=True) if power)
+        sign = ring.evident_sign(part)
+        if sign is None:
+            sign = next((s for s in (1, -1) if region.evidently_implies(ring.has(part * s, POSITIVE))), None)
+        found.add((held.intersection(bounded), sign if held.issubset(bounded) else None))
+    return found
 
 
 def _bases(system: System, ring: Ring, absent: tuple[sp.Symbol, ...]) -> list[sp.Expr]:

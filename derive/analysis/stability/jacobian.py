@@ -1,6 +1,7 @@
 """The Jacobian at any state."""
 
 from collections import defaultdict
+from functools import lru_cache
 
 import sympy as sp
 
@@ -11,6 +12,7 @@ from derive.records import System
 from derive.records.expressions import derivative, has_radicals, size
 
 
+@lru_cache(maxsize=1)  # asked for with each batch of equilibria
 def short_jacobian(system: System) -> sp.ImmutableMatrix:
     """As it is done by hand: process by process, each derivative tidied by itself."""
     ring = parameter_region(system, system.states).ring
