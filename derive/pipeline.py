@@ -40,6 +40,7 @@ from derive.analysis.preparation.invariance import find_escapes
 from derive.analysis.preparation.scaling import nondimensionalise
 from derive.analysis.preparation.totals import reduce_totals
 from derive.analysis.renaming import check_renaming
+from derive.analysis.reproduction.number import find_reproduction
 from derive.analysis.stability.conditions import find_stability
 from derive.analysis.stability.higher_order import find_higher_order
 from derive.analysis.stability.invasion import find_invasions
@@ -82,6 +83,7 @@ KINDS: dict[str, Callable[[System], bool]] = {
 # fmt: off
 STAGES = [
     Stage("equilibria", find_equilibria, "model reduced scales system", "equilibria families loci"),
+    Stage("reproduction number", find_reproduction, "model declared equilibria", "reproduction", only="explicit"),
     Stage("stability", find_stability, "system loci equilibria", "equilibria jacobian linearisations",
           each=True),
     Stage("original parameters", find_original, "equilibria translator", "equilibria", each=True),

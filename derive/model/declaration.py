@@ -48,6 +48,7 @@ class Model:
     title: str = ""
     descriptions: Mapping[sp.Symbol, str] = field(default_factory=dict)
     values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    new_infections: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     decimals: bool = field(default=False, compare=False)
 
     discrete: ClassVar[bool]
@@ -65,6 +66,7 @@ class Model:
         self._check_scaling()
         _set(self, assume=self._assumptions())
         self._check_presentation()
+        self._check_new_infections()
 
     @property
     def states(self) -> tuple[sp.Symbol, ...]:
@@ -124,6 +126,21 @@ class Model:
                     raise ModelError(f"an assumption relates parameters, but {condition} holds a state")
                 found += sp.And.make_args(condition)
         return tuple(dict.fromkeys(sorted(found, key=sp.default_sort_key)))
+
+    def _check_new_infections(self) -> None:
+        given = _definitions(_mapping(self.new_infections, "new_infections"), "new_infections")
+        self._check_known([*given, *given.values()], "new_infections")
+        for state, term in given.items():
+            if state not in self.equations:
+                raise ModelError(f"new_infections names {state}, which is not a state")
+            if not term.has(*self.states):
+                raise ModelError(f"the new infections of {state}, {term}, hold no state")
+            rate = self.equations[state]
+            present = {each.as_coeff_Mul()[1] for each in sp.Add.make_args(sp.expand(rate))}
+            parts = {each.as_coeff_Mul()[1] for each in sp.Add.make_args(sp.expand(term))}
+            if not parts <= present or term.is_nonpositive:
+                raise ModelError(f"the new infections {term} are not among the gains of {state}: {rate}")
+        _set(self, new_infections=given)
 
     def _check_presentation(self) -> None:
         scaling = self.scaling if isinstance(self.scaling, Scaling) else Scaling()

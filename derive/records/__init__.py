@@ -16,6 +16,7 @@ from derive.records.bifurcations import (
 )
 from derive.records.equilibria import Equilibrium, Family, Original, Root, Step, Trend, Verdict
 from derive.records.orbits import Centre, Cycle, FirstIntegral, GlobalStability, Nullcline, PhaseLine, Stretch
+from derive.records.reproduction import Reproduction
 from derive.records.scope import Scope
 from derive.records.stability import Block, HigherOrder, Invasion, Test
 from derive.records.system import Scales, System, Total, Values

@@ -10,6 +10,7 @@ from derive.model.frozen import FrozenDict
 from derive.records.bifurcations import Bifurcation, Regime
 from derive.records.equilibria import Equilibrium, Family, Trend
 from derive.records.orbits import Cycle, FirstIntegral, GlobalStability, Nullcline, PhaseLine
+from derive.records.reproduction import Reproduction
 from derive.records.stability import Invasion
 from derive.records.system import Scales, System, Total, Values
 
@@ -29,6 +30,7 @@ class Analysis:
     regimes: tuple[Regime, ...] = ()
     # symbol -> (equilibrium, state)
     root_symbols: FrozenDict[Symbol, tuple[str, Symbol]] = field(default_factory=FrozenDict)
+    reproduction: Reproduction | None = None
     invasions: tuple[Invasion, ...] = ()
     trends: tuple[Trend, ...] = ()
     nullclines: tuple[Nullcline, ...] = ()
@@ -56,6 +58,11 @@ class Analysis:
     @property
     def parameters(self) -> tuple[Symbol, ...]:
         return self.system.parameters
+
+    @property
+    def R0(self) -> Expr | None:
+        """The basic reproduction number, in the original parameters."""
+        return None if self.reproduction is None else self.reproduction.value
 
     @property
     def bounds_on_totals(self) -> list[Boolean]:

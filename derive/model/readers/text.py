@@ -27,6 +27,7 @@ def parse(
     solve_for: Iterable[str] = (),
     names: Mapping[str, str] | None = None,
     title: str = "",
+    new_infections: Mapping[str, str] | None = None,
 ) -> Model:
     """Read `N' = ...`, `dN/dt = ...` or `x[t+1] = ...`. Nothing in the text is executed.
 
@@ -50,6 +51,9 @@ def parse(
         raise ModelError(f"{unused[0]} is said to take either sign, but it is not in the equations")
     decimals = reader.met_decimals
     conditions = [sp.S(reader.comparison(normalised(text))) for text in _texts(assume)]
+    if not isinstance(new_infections, Mapping | None):
+        raise ModelError('new_infections must be a dict, such as {"E": "beta*S*I"}')
+    terms = [[normalised(text) for text in _texts(pair)] for pair in (new_infections or {}).items()]
     model: Model = kinds[0](
         rates,
         name,
@@ -58,6 +62,7 @@ def parse(
         solve_for=solve_for,
         names=names,
         title=title,
+        new_infections={reader.expression(state): reader.expression(term) for state, term in terms},
         decimals=decimals,
     )
     return model

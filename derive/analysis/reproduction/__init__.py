@@ -1,0 +1,1 @@
+"""Reproduction and invasion numbers, by the next-generation matrix at a boundary equilibrium."""

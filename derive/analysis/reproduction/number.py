@@ -1,0 +1,128 @@
+"""Stage: the basic reproduction number, from the infection-free state alone."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from derive.algebra.shortening.named_sums import names_for
+from derive.analysis.findings import Findings, Found, skipped
+from derive.analysis.preparation.as_declared import fresh_names
+from derive.analysis.reproduction.boundary import Boundary
+from derive.analysis.reproduction.in_groups import InGroups
+from derive.analysis.reproduction.next_generation import evaluated, strain_of
+from derive.analysis.reproduction.splitting import NoSplittingError, Splitting, blocks, split, terms_in
+from derive.model.declaration import Model
+from derive.model.frozen import FrozenDict
+from derive.records import Equilibrium, System
+from derive.records.expressions import joined, put
+from derive.records.reproduction import Reproduction
+
+Block = tuple[sp.Symbol, ...]
+Given = Mapping[sp.Symbol, sp.Expr]
+
+
+def find_reproduction(model: Model, declared: System, equilibria: Sequence[Equilibrium]) -> Findings:
+    given = model.new_infections
+    places = [Boundary(declared, each) for each in equilibria if not each.special]
+    at, infected = _base([each for each in places if each.absent], given)
+    if at is None or not at.is_explicit:
+        if given or at:
+            yield skipped("There is no R0: no single infection-free equilibrium was found in closed form.")
+        return
+    try:
+        splittings = [found[0] for block in infected if (found := split(at, block, given))]
+    except NoSplittingError as reason:
+        if given or any(
+            _is_transfer(at, t.expression) for b in infected for t in terms_in(at, b) if t.is_gain
+        ):
+            names = ", ".join(x.name for block in infected for x in block)
+            yield skipped(f"There is no R0 for {names} at {at.equilibrium.name}: {reason}.")
+        return
+    if splittings:
+        yield Found(reproduction=_record(at, splittings))
+
+
+def _base(places: list[Boundary], given: Given) -> tuple[Boundary | None, list[Block]]:
+    """The smallest community that absent states feed on; failing that, the smallest of all."""
+    for count in sorted({len(each.residents) for each in places}):
+        fed = [(at, found) for at in places if len(at.residents) == count and (found := _fed(at, given))]
+        if len(fed) > 1:  # hosts that each suffice are taken together
+            hosts = {x for at, _ in fed for x in at.residents}
+            fed = [(at, _fed(at, given)) for at in places if set(at.residents) == hosts]
+            return fed[0] if len(fed) == 1 and fed[0][1] else (None, [])
+        if fed:
+            return fed[0]
+    least = [at for at in places if all(set(at.residents) < set(o.residents) for o in places if o is not at)]
+    try:
+        return (least[0], blocks(least[0])) if least and not given else (None, [])
+    except ZeroDivisionError:
+        return None, []
+
+
+def _fed(at: Boundary, given: Given) -> list[Block]:
+    """The blocks that hold the given new infections, or else that gain from a resident."""
+    try:
+        if given:
+            found = [
+                b for b in blocks(at) if any(at.slope(given[x], y) != 0 for x in b if x in given for y in b)
+            ]
+            return found if set(given) <= set(at.absent) else []
+        return [
+            block
+            for block in (blocks(at) if at.residents else ())
+            if any(each.is_gain and each.expression.has(*at.residents) for each in terms_in(at, block))
+        ]
+    except ZeroDivisionError:
+        return []
+
+
+def _is_transfer(at: Boundary, gain: sp.Expr) -> bool:
+    """Whether a resident's equation loses just this term, as susceptibles do and prey do not."""
+    wanted = set(sp.Add.make_args(sp.expand_mul(-gain)))
+    return any(wanted & set(sp.Add.make_args(sp.expand_mul(at.rates[x]))) for x in at.residents)
+
+
+def _record(at: Boundary, splittings: list[Splitting]) -> Reproduction:
+    reduced, in_groups = at.equilibrium.reduced, InGroups(at.translator)
+    infected = tuple(x for each in splittings for x in each.states)
+    new = {x: sp.Add(*{t.expression for s in splittings for t in s.new if t.target == x}) for x in infected}
+    gains = sp.diag(*(each.F for each in splittings))
+    moves = sp.diag(*(each.V for each in splittings))
+    strain_number = {x: k for k, each in enumerate(splittings) for x in each.states}
+    for i, x in enumerate(infected):
+        for j, y in enumerate(infected):
+            if strain_number[x] != strain_number[y]:  # one way only, as by mutation
+                gains[i, j] = at.slope(new[x], y)
+                moves[i, j] = at.tidy(gains[i, j] - at.slope(at.rates[x], y))
+    gains, moves = (evaluated(at, each, at.state) for each in (gains, moves))
+    taken = [each.name for each in at.equilibrium.system.domains]
+    wishes = [[f"R_{k}", f"Rn_{k}"] for k in range(len(splittings) + 1)]
+    whole, *own = (sp.Symbol(name, positive=True) for name in fresh_names(reduced, wishes, taken))
+    strains = [strain_of(at, each, at.state) for each in splittings]
+    strains = [
+        replace(each, symbol=symbol if strains[1:] else whole, scaled=in_groups(each.value))
+        for each, symbol in zip(strains, own, strict=True)
+    ]
+    scaled = [each.scaled for each in strains]
+    sums = dict.fromkeys(each for each in moves.diagonal() if each.is_Add and len(infected) > 1)
+    return Reproduction(
+        equilibrium=at.equilibrium.name,
+        state=FrozenDict(at.state),
+        infected=infected,
+        new_infections=FrozenDict({x: each for x, each in new.items() if each != 0}),
+        F=gains,
+        V=moves,
+        value=_largest([each.value for each in strains]),
+        scaled=None if None in scaled else _largest(scaled),
+        strains=tuple(strains),
+        symbol=whole,
+        provided=joined(sp.And, [put(each.provided, at.state) for each in splittings]),
+        outflows=FrozenDict(names_for(sums, [*reduced.domains, *at.equilibrium.system.domains])),
+        is_epidemic=_is_transfer(at, sp.Add(*new.values())),
+    )
+
+
+def _largest(values: Sequence[sp.Expr]) -> sp.Expr:
+    distinct = list(dict.fromkeys(values))
+    return sp.Max(*distinct, evaluate=False) if distinct[1:] else distinct[0]

@@ -1,0 +1,95 @@
+"""The basic reproduction number. Unlike other records, these are in the declared states and parameters."""
+
+from dataclasses import dataclass, field
+from math import isqrt
+
+import mpmath
+import sympy as sp
+from sympy import Expr, ImmutableMatrix, Symbol
+from sympy.logic.boolalg import Boolean
+
+from derive.model.frozen import FrozenDict
+from derive.records.system import Values
+
+
+class SpectralRadius(sp.Function):  # type: ignore[misc]
+    """Of the square matrix with these entries, row by row. `sympy.N` evaluates it at numbers."""
+
+    @property
+    def matrix(self) -> ImmutableMatrix:
+        order = isqrt(len(self.args))
+        return ImmutableMatrix(order, order, self.args)
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        if self.free_symbols:
+            return None
+        with mpmath.workprec(2 * prec):
+            rows = [[each._to_mpmath(2 * prec) for each in row] for row in self.matrix.tolist()]
+            return sp.Float(max(map(abs, mpmath.eig(mpmath.matrix(rows), right=False))), precision=prec)
+
+
+@dataclass(frozen=True)
+class Route:
+    """The new infections that one case causes while it is in the state `source`."""
+
+    source: Symbol
+    value: Expr
+
+
+@dataclass(frozen=True)
+class Strain:
+    """Infected states that all lead to one another, with the spectral radius of their part of F V⁻¹."""
+
+    infected: tuple[Symbol, ...]
+    value: Expr
+    below_one: Boolean  # value < 1, with no radical of its own
+    kinds: tuple[tuple[Symbol, ...], ...]  # of new case: the states entered in fixed proportions
+    K: ImmutableMatrix  # new cases of each kind from one of each kind; it has the radius of F V⁻¹
+    routes: tuple[Route, ...]  # which add up to the value; empty if there are several kinds
+    symbol: Symbol | None = None  # for the value, in restated results
+    scaled: Expr | None = None
+
+
+@dataclass(frozen=True)
+class Control:
+    """R0 < 1 just where `parameter` > `critical`, given that `attainable` holds; otherwise nowhere."""
+
+    parameter: Symbol
+    critical: Expr
+    attainable: Boolean
+
+
+@dataclass(frozen=True)
+class Restated:
+    """What is known of an equilibrium in terms of reproduction numbers. None where they do not help."""
+
+    exists_if: Boolean | None
+    stable_if: Boolean | None  # given that it exists
+    state: Values  # only the coordinates that become shorter
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """Near `equilibrium`, the `infected` states x obey x' = (F - V) x, or x ↦ (F + I - V) x for a map."""
+
+    equilibrium: str
+    state: Values  # of that equilibrium
+    infected: tuple[Symbol, ...]
+    new_infections: Values  # the terms of their equations that give F
+    F: ImmutableMatrix
+    V: ImmutableMatrix
+    value: Expr
+    scaled: Expr | None  # in the groups; None if they do not determine it
+    strains: tuple[Strain, ...]
+    symbol: Symbol  # for the value, in restated results
+    provided: Boolean  # what F ≥ 0 and V's being a nonsingular M-matrix need, beyond the assumptions
+    outflows: Values  # names for the sums on V's diagonal; the other fields are written without them
+    is_epidemic: bool  # new cases are taken one for one from other states; it only chooses the words
+    elasticities: Values = field(default_factory=FrozenDict)  # (p/R0) ∂R0/∂p, which may hold `symbol`
+    controls: tuple[Control, ...] = ()
+    restated: FrozenDict[str, Restated] = field(default_factory=FrozenDict)  # by equilibrium
+
+    @property
+    def routes(self) -> tuple[Route, ...]:
+        """Which add up to the value; empty if it is not such a sum."""
+        return self.strains[0].routes if len(self.strains) == 1 else ()
