@@ -83,7 +83,8 @@ KINDS: dict[str, Callable[[System], bool]] = {
 # fmt: off
 STAGES = [
     Stage("equilibria", find_equilibria, "model reduced scales system", "equilibria families loci"),
-    Stage("reproduction number", find_reproduction, "model declared equilibria", "reproduction", only="explicit"),
+    Stage("reproduction number", find_reproduction, "analysis equilibria", "reproduction",
+          only="explicit", each=True),
     Stage("stability", find_stability, "system loci equilibria", "equilibria jacobian linearisations",
           each=True),
     Stage("original parameters", find_original, "equilibria translator", "equilibria", each=True),

@@ -6,15 +6,14 @@ from dataclasses import replace
 import sympy as sp
 
 from derive.algebra.shortening.named_sums import names_for
-from derive.analysis.findings import Findings, Found, skipped
+from derive.analysis.findings import Findings, Found
 from derive.analysis.preparation.as_declared import fresh_names
 from derive.analysis.reproduction.boundary import Boundary
 from derive.analysis.reproduction.in_groups import InGroups
 from derive.analysis.reproduction.next_generation import evaluated, strain_of
 from derive.analysis.reproduction.splitting import NoSplittingError, Splitting, blocks, split, terms_in
-from derive.model.declaration import Model
 from derive.model.frozen import FrozenDict
-from derive.records import Equilibrium, System
+from derive.records import Analysis, Equilibrium
 from derive.records.expressions import joined, put
 from derive.records.reproduction import Reproduction
 
@@ -22,25 +21,43 @@ Block = tuple[sp.Symbol, ...]
 Given = Mapping[sp.Symbol, sp.Expr]
 
 
-def find_reproduction(model: Model, declared: System, equilibria: Sequence[Equilibrium]) -> Findings:
-    given = model.new_infections
-    places = [Boundary(declared, each) for each in equilibria if not each.special]
+def find_reproduction(analysis: Analysis, latest: Sequence[Equilibrium]) -> Findings:
+    """Called as the equilibria come in, since a later one may turn out to be the infection-free state."""
+    known = analysis.reproduction
+    hosts = sum(value != 0 for value in known.state.values()) if known else 0
+    places = [Boundary(analysis.declared, each) for each in latest]
+    if any(at.absent and not 0 < hosts < len(at.residents) for at in places):
+        try:
+            yield Found(reproduction=reproduction_of(analysis, is_complete=False))
+        except NoSplittingError:
+            yield Found(reproduction=None)
+
+
+def reproduction_of(analysis: Analysis, is_complete: bool) -> Reproduction | None:
+    """Raises NoSplittingError where a reader would expect one and there is none."""
+    given = analysis.model.new_infections
+    places = [Boundary(analysis.declared, each) for each in analysis.equilibria if not each.special]
     at, infected = _base([each for each in places if each.absent], given)
     if at is None or not at.is_explicit:
-        if given or at:
-            yield skipped("There is no R0: no single infection-free equilibrium was found in closed form.")
-        return
+        if given or (at and _fed(at, given)):
+            raise NoSplittingError("no single infection-free equilibrium was found in closed form")
+        return None
+    if not (is_complete or _fed(at, given) or _are_linked(at)):
+        return None  # some of them may yet turn out to be the hosts of the others
     try:
         splittings = [found[0] for block in infected if (found := split(at, block, given))]
     except NoSplittingError as reason:
-        if given or any(
-            _is_transfer(at, t.expression) for b in infected for t in terms_in(at, b) if t.is_gain
-        ):
+        gains = (t.expression for block in infected for t in terms_in(at, block) if t.is_gain)
+        if given or any(_is_transfer(at, each) for each in gains):
             names = ", ".join(x.name for block in infected for x in block)
-            yield skipped(f"There is no R0 for {names} at {at.equilibrium.name}: {reason}.")
-        return
-    if splittings:
-        yield Found(reproduction=_record(at, splittings))
+            raise NoSplittingError(f"for {names} at {at.equilibrium.name}, {reason}") from None
+        return None
+    return _record(at, splittings) if splittings else None
+
+
+def _are_linked(at: Boundary) -> bool:
+    """Whether at most one block of absent states has any gain."""
+    return sum(any(each.is_gain for each in terms_in(at, block)) for block in blocks(at)) < 2
 
 
 def _base(places: list[Boundary], given: Given) -> tuple[Boundary | None, list[Block]]:
