@@ -18,5 +18,5 @@ from derive.records.equilibria import Equilibrium, Family, Original, Root, Step,
 from derive.records.orbits import Centre, Cycle, FirstIntegral, GlobalStability, Nullcline, PhaseLine, Stretch
 from derive.records.reproduction import Reproduction
 from derive.records.scope import Scope
-from derive.records.stability import Block, HigherOrder, Invasion, Test
+from derive.records.stability import Argument, Block, HigherOrder, Invasion, SettlingTotal, Test
 from derive.records.system import Scales, System, Total, Values

@@ -8,8 +8,9 @@ from sympy import Expr, ImmutableMatrix, Symbol
 from sympy.logic.boolalg import Boolean
 
 from derive.model.frozen import FrozenDict
+from derive.records.named_tests import NamedTest
 from derive.records.scope import Scope
-from derive.records.stability import Block, HigherOrder
+from derive.records.stability import Argument, Block, HigherOrder, SettlingTotal
 from derive.records.system import Scales, System, Values
 
 
@@ -78,6 +79,8 @@ class Equilibrium:
     trace: Expr | None = None
     determinant: Expr | None = None
     blocks: tuple[Block, ...] = ()
+    arguments: tuple[Argument, ...] = ()  # for the rest of the Jacobian
+    settling: tuple[SettlingTotal, ...] = ()
     stable_if: Boolean | None = None
     attracts_if: Boolean | None = None  # exists and is stable, shortened as one condition
     always_stable_if: Boolean | None = None  # enough for stability whatever the other parameters are
@@ -94,6 +97,10 @@ class Equilibrium:
     def kind(self) -> str | None:
         """The type, if it is the same wherever the equilibrium exists."""
         return next((kind for kind, condition in self.kinds.items() if condition is sp.true), None)
+
+    @property
+    def has_named_tests(self) -> bool:
+        return self.stable_if is not None and self.stable_if.has(NamedTest)
 
     @property
     def is_interior(self) -> bool:

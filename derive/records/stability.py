@@ -91,3 +91,28 @@ class HigherOrder:
     attracts_if: Boolean  # every feasible orbit that starts nearby stays near and tends to it
     repels_if: Boolean  # it is unstable by this term, if perhaps on one side only
     steps: int = 1  # 2 for a multiplier -1
+
+
+@dataclass(frozen=True)
+class SettlingTotal:
+    """A weighted sum of states with N' = constant - `rate` N, which splits off the eigenvalue -`rate`."""
+
+    expression: Expr
+    rate: Expr
+    eliminated: Symbol  # the other eigenvalues are found with the sum held fixed, and this state left out
+
+
+@dataclass(frozen=True)
+class Argument:
+    """How a block of the Jacobian is settled without multiplying out its characteristic polynomial.
+
+    "cooperative": its couplings are nonnegative, so that elimination leaves only `condition`.
+    "damped": it is cooperative but for the `resources`, which the others use up; then it is stable.
+    "chain": its couplings form a tree of opposite signs, and damping reaches every state; then it is stable.
+    "named": none applies, and `condition` is that of Routh and Hurwitz in `records.named_tests`.
+    """
+
+    kind: Literal["cooperative", "damped", "chain", "named"]
+    states: tuple[Symbol, ...]
+    condition: Boolean
+    resources: tuple[Symbol, ...] = ()

@@ -252,6 +252,8 @@ class Summary:
         stable: str | sp.Basic | None = self.shown(each.stable_if, original.stable_if, LONGEST)
         if each.stable_if is None:
             stable = "not settled"
+        elif each.has_named_tests:
+            stable = "by Routh-Hurwitz"
         elif each.is_true_centre and each.kind:
             stable = "neutrally (centre)"
         elif each.stable_if is sp.false:

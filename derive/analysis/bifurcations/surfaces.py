@@ -101,6 +101,9 @@ def candidates(linearisation: Linearisation) -> Iterator[Surface]:
     """One for each factor of a critical quantity that is not proved to keep its sign."""
     locus, seen = linearisation.locus, set[tuple[object, Factor]]()
     jet = Jet(locus)
+    for pivot in (part.pivot for part in linearisation.parts if part.pivot is not None):
+        # A cooperative block can lose stability only as its last pivot passes through zero.
+        yield from (Surface(locus, jet, None, pivot, f, f) for f in factors_in(locus.ring.has(pivot, ZERO)))
     for spectral in linearisation.factors:
         for kind, quantity, square in _critical_quantities(linearisation, spectral):
             quantity = plainest(locus.region, quantity, locus.roots)

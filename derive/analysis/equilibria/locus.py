@@ -102,9 +102,13 @@ class Locus:
 
     def is_bulky(self, value: Fraction) -> bool:
         """Whether putting in the coordinates would swell it past use."""
+        return self.bulk(value) > LARGEST_SUBSTITUTION
+
+    def bulk(self, value: Fraction) -> int:
+        """A bound on its terms, with the coordinates put in."""
         powers = list(map(max, value.num.degrees(), value.den.degrees()))
         growth = (max(len(v.num), len(v.den)) ** int(powers[i]) for i, v in self.values.items())
-        return bool(len(value) * prod(growth) > LARGEST_SUBSTITUTION)
+        return int(len(value) * prod(growth))
 
     def closed_form(self, value: Fraction) -> sp.Expr:
         """A function of the states as a short expression in the parameters and any implicit roots."""

@@ -259,3 +259,10 @@ def _preferred(wanted: Iterable[sp.Symbol], scales: Scales) -> tuple[sp.Symbol, 
         for each in wanted
     )
     return tuple(dict.fromkeys(group for groups in found for group in groups))
+
+
+def in_groups(reduced: System, scales: Scales) -> Substitution:
+    """Values for the original parameters that turn any dimensionless expression into one in the groups."""
+    aside = {p: sp.Dummy(p.name, **{reduced.domains[p].name.lower(): True}) for p in reduced.parameters}
+    spare = {dummy: sp.Integer(max(reduced.domains[p].value) or -1) for p, dummy in aside.items()}
+    return {p: value.xreplace(spare) for p, value in _solved(reduced, scales, aside)[0].items()}

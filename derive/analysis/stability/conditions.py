@@ -1,13 +1,15 @@
 """Stage: the linearisation at each equilibrium, and the short condition for its stability."""
 
 from collections.abc import Generator, Mapping, Sequence
+from dataclasses import replace
+from math import prod
 from typing import Literal
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive import records
-from derive.algebra.cutoffs import CLAUSE, PARAGRAPH
+from derive.algebra.cutoffs import CLAUSE, PAGE, PARAGRAPH
 from derive.algebra.polynomials.formulas import (
     Formula,
     all_of,
@@ -23,26 +25,34 @@ from derive.algebra.proof import effort
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.conditions import Condition, short_condition
 from derive.algebra.shortening.radicals import in_roots
-from derive.analysis.equilibria.locus import Locus
+from derive.analysis.equilibria.locus import LARGEST_SUBSTITUTION, Locus
 from derive.analysis.findings import Amended, Finding, Findings, Found, left_open
-from derive.analysis.stability import routh_hurwitz
+from derive.analysis.stability import routh_hurwitz, structure
 from derive.analysis.stability.evident_signs import evident_signs
 from derive.analysis.stability.jacobian import short_jacobian
 from derive.analysis.stability.linearisation import Linearisation, SpectralFactor, linearise
 from derive.analysis.stability.routh_hurwitz import Criterion
+from derive.analysis.stability.settling import settling_totals
 from derive.records import Equilibrium, System
 from derive.records.expressions import joined, product, raised, size
+from derive.records.named_tests import Coefficient
 
 Reason = Literal["expression", "value", "existence", "prover"]
+
+
+class _TooLongError(Exception):
+    """A test of unknown sign is better named than multiplied out."""
 
 
 def find_stability(system: System, loci: Sequence[Locus], equilibria: Sequence[Equilibrium]) -> Findings:
     jacobian, linearisations = system.jacobian, {}
     yield Found(jacobian=short_jacobian(system))
+    is_large = len(system.states) > 2 and equilibria
+    totals = settling_totals(system, equilibria[0].reduced, equilibria[0].scales) if is_large else []
     for locus in loci:
         effort.renew(locus.label)
         try:
-            linearisations[locus] = linearisation = linearise(locus, jacobian)
+            linearisations[locus] = linearisation = linearise(locus, jacobian, totals)
         except ZeroDivisionError:
             for name in locus.names:
                 yield Amended(name, stable_if=sp.false, attracts_if=sp.false)
@@ -56,12 +66,24 @@ def find_stability(system: System, loci: Sequence[Locus], equilibria: Sequence[E
 
 
 def _assess(linearisation: Linearisation, exists_if: Mapping[str, Boolean]) -> Findings:
-    locus, matrix = linearisation.locus, linearisation.matrix
-    ring, tests = locus.ring, _tests(linearisation)
-    exact = all_of(formula for results in tests for _, formula in results)
-    exact = yield from _where_differentiable(linearisation, exact)
-    stable = locus.condition(exact, hints=(f for each in locus.exists if each for f in factors_in(each)))
-    linearisation.stable = stable.formula
+    locus, matrix, ring = linearisation.locus, linearisation.matrix, linearisation.locus.ring
+    argued = {part: structure.settle(locus, part) for part in linearisation.parts}
+    for part in linearisation.parts:
+        if part.argument is None and structure.is_out_of_reach(locus, part):
+            structure.name_tests(locus, part)
+    tests = _tests(linearisation)
+    arguments = {part: part.argument for part in linearisation.parts if part.argument}
+    unexpanded = [a.condition for part, a in arguments.items() if a.kind == "named" or argued[part] is None]
+    tested = all_of(formula for results in tests for _, formula in results)
+    exact = yield from _where_differentiable(linearisation, all_of([tested, *filter(None, argued.values())]))
+    hints = [f for each in locus.exists if each for f in factors_in(each)]
+    stable = locus.condition(exact, hints=hints)
+    if cooperative := [a.condition for part, a in arguments.items() if part.pivot is not None]:
+        by_routes = joined(sp.And, [locus.condition(tested, hints=hints).written, *cooperative])
+        stable = replace(stable, written=min(stable.written, by_routes, key=size))
+    is_named = bool(unexpanded) and stable.formula is not False
+    linearisation.stable, linearisation.is_named = stable.formula, is_named
+    stable = replace(stable, written=joined(sp.And, [stable.written, *unexpanded]))
     blocks = [
         _block(linearisation, factor, [t for t, _ in found])
         for factor, found in zip(linearisation.factors, tests, strict=True)
@@ -72,12 +94,15 @@ def _assess(linearisation: Linearisation, exists_if: Mapping[str, Boolean]) -> F
             [[compact(ring, entry, locus.region.cloud) for entry in row] for row in matrix]
         ),
         "trace": locus.closed_form(linearisation.trace),
-        "determinant": locus.closed_form(linearisation.determinant),
+        "determinant": _determinant(linearisation),
+        "arguments": tuple(arguments.values()),
+        "settling": tuple(linearisation.settling),
         "blocks": tuple(blocks),
         "stable_if": stable.written,
     }
     for name, exists in zip(locus.names, locus.exists, strict=True):
-        yield Amended(name, attracts_if=_attracts(locus, exists, exists_if[name], stable), **fields)
+        attracts_if = _attracts(locus, None if is_named or cooperative else exists, exists_if[name], stable)
+        yield Amended(name, attracts_if=attracts_if, **fields)
     for factor in factors_in(stable.formula):
         if not all(locus.region.find(ring.has(factor.poly, signs)).settled for signs in (POSITIVE, NEGATIVE)):
             yield left_open(
@@ -86,23 +111,38 @@ def _assess(linearisation: Linearisation, exists_if: Mapping[str, Boolean]) -> F
             )
 
 
+def _determinant(linearisation: Linearisation) -> sp.Expr:
+    locus, parts = linearisation.locus, linearisation.parts
+    large = [part for part in parts if part.argument and len(part.indices) > 3]
+    if not large:
+        return locus.closed_form(linearisation.determinant)
+    small = prod((part.characteristic[-1] for part in parts if part not in large), start=locus.ring.one)
+    named = (Coefficient(len(part.indices), 0, structure.entries_of(locus, part.matrix)) for part in large)
+    return product((-1) ** len(linearisation.matrix), locus.closed_form(small), *named)
+
+
 def _tests(linearisation: Linearisation) -> list[list[tuple[records.Test, Formula]]]:
     """The tests of each factor. Once one has failed, Hurwitz determinants and long tests are left out."""
-    locus, discrete = linearisation.locus, linearisation.locus.system.discrete
-    signs = [
-        list(routh_hurwitz.sign_criteria(factor.coefficients, discrete)) for factor in linearisation.factors
-    ]
+    locus, discrete, factors = linearisation.locus, linearisation.locus.system.discrete, linearisation.factors
+    signs = [list(routh_hurwitz.sign_criteria(factor.coefficients, discrete)) for factor in factors]
     listed = [(i, j, each) for i, row in enumerate(signs) for j, each in enumerate(row)]
-    done, failed = {}, False
-    for i, j, criterion in sorted(listed, key=lambda entry: len(entry[2].value)):
-        if not (failed and len(locus.system.states) > 2 and _is_long(locus, criterion.value)):
-            done[i, j] = _test(locus, criterion)
-            failed = failed or done[i, j][1] is False
-    found = [[done[i, j] for j in range(len(row)) if (i, j) in done] for i, row in enumerate(signs)]
-    for factor, results in zip(linearisation.factors, found, strict=True) if not failed else ():
-        results += [
-            _test(locus, each) for each in routh_hurwitz.hurwitz_criteria(factor.coefficients, discrete)
-        ]
+    done, failed, at = {}, False, 0
+    try:
+        for at, j, criterion in sorted(listed, key=lambda entry: len(entry[2].value)):
+            if not (failed and len(locus.system.states) > 2 and _is_long(locus, criterion.value)):
+                done[at, j] = _test(locus, criterion, factors[at].degree)
+                failed = failed or done[at, j][1] is False
+        found = [[done[i, j] for j in range(len(row)) if (i, j) in done] for i, row in enumerate(signs)]
+        for at, factor in enumerate(factors) if not failed else ():
+            found[at] += [
+                _test(locus, each, factor.degree)
+                for each in routh_hurwitz.hurwitz_criteria(factor.coefficients, discrete)
+            ]
+    except _TooLongError:
+        structure.name_tests(
+            locus, next(part for part in linearisation.parts if part.indices == factors[at].indices)
+        )
+        return _tests(linearisation)
     return found
 
 
@@ -110,9 +150,9 @@ def _is_long(locus: Locus, quantity: Fraction) -> bool:
     return locus.is_bulky(quantity) or len(locus.reduce(quantity)) > CLAUSE
 
 
-def _test(locus: Locus, criterion: Criterion) -> tuple[records.Test, Formula]:
+def _test(locus: Locus, criterion: Criterion, degree: int) -> tuple[records.Test, Formula]:
     ring, quantity, required = locus.ring, criterion.value, criterion.required
-    sign, reason = _sign(locus, quantity)
+    sign, reason = _sign(locus, quantity, may_name=degree > 2 and len(locus.system.states) > 3)
     if sign is not None:
         condition = Condition(sign == required, sp.S(sign == required))
     else:
@@ -140,7 +180,7 @@ def _test(locus: Locus, criterion: Criterion) -> tuple[records.Test, Formula]:
     return test, condition.formula
 
 
-def _sign(locus: Locus, quantity: Fraction) -> tuple[int | None, Reason | None]:
+def _sign(locus: Locus, quantity: Fraction, may_name: bool) -> tuple[int | None, Reason | None]:
     """The cheapest proof first: the terms as they stand, then in a chart, then with the values put in."""
     ring = locus.ring
     if (sign := ring.evident_sign(quantity)) is not None:
@@ -149,9 +189,13 @@ def _sign(locus: Locus, quantity: Fraction) -> tuple[int | None, Reason | None]:
         for sign in (1, -1):
             if locus.face.region.evidently_implies(ring.has(quantity * sign, POSITIVE)):
                 return sign, "prover"
+    if may_name and locus.bulk(quantity) > 100 * LARGEST_SUBSTITUTION:  # the bound is seldom further out
+        raise _TooLongError
     reduced = locus.reduce(quantity)
     if (sign := ring.evident_sign(reduced)) is not None:
         return sign, "value"
+    if may_name and len(reduced) > 4 * PAGE:
+        raise _TooLongError
     for sign in (1, -1):
         claim = ring.has(reduced * sign, POSITIVE)
         exists = locus.exists[0] if locus.closed else None

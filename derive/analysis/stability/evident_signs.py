@@ -40,11 +40,7 @@ def evident_signs(
         return None
     if not all(map(is_rational, locus.system.rates)):
         return None
-    reduced = [[linearisation.matrix[i][j] for j in block] for i in block]
-    try:
-        general = [[ring(locus.system.jacobian[i, j], locus.face.zeros) for j in block] for i in block]
-    except ZeroDivisionError:
-        general = reduced
+    reduced, general = next((p.matrix, p.general) for p in linearisation.parts if p.indices == block)
     used = frozenset().union(*(entry.variables for entry in chain(*general)))
     charts = ({v: value for v, value in chart.items() if v in used} for chart in _charts(locus))
     options = ((c, [[ring.substitute(entry, c) for entry in row] for row in general]) for c in charts)

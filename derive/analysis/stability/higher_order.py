@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 from math import factorial
 
+import sympy as sp
+
 from derive.algebra.cutoffs import WORKABLE
 from derive.algebra.polynomials.formulas import Formula, all_of, any_of
 from derive.algebra.polynomials.fractions import Fraction
@@ -102,6 +104,8 @@ def _others_stable(linearisation: Linearisation) -> Formula | None:
     """Where every eigenvalue but the critical one is stable; None if another is always critical too."""
     locus, discrete = linearisation.locus, linearisation.locus.system.discrete
     tests = []
+    if any(part.argument and part.argument.condition is not sp.true for part in linearisation.parts):
+        return None
     for factor in linearisation.factors:
         parts = list(factor.coefficients)
         if locus.region.sign(locus.reduce(routh_hurwitz.half_plane(parts, discrete)[-1])) == 0:

@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 
 from derive.records import Analysis
+from derive.records.named_tests import by_name
 from derive.render import wording
 from derive.render.latex.typesetting.markup import PARAGRAPH, Markdown, TeX
 from derive.render.latex.typesetting.page import Page
@@ -58,6 +59,7 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
         "page": page,
         "table": Tables(views),
         "view": views,
+        "by_name": by_name,
         "summary": SummaryView(page),
         "solving": Solving(page),
         "linear": linear,

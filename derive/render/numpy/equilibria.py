@@ -8,6 +8,7 @@ import sympy as sp
 from derive.model.domains import Domain
 from derive.records import Analysis, Equilibrium, Root
 from derive.records.expressions import derivative, put, size
+from derive.records.named_tests import NamedTest
 from derive.render.numpy.functions import Body, Coder
 
 LONGEST_JACOBIAN = 150  # operations; past this it is evaluated from the coordinates
@@ -64,13 +65,16 @@ def _formulas(analysis: Analysis, coder: Coder, branches: list[Equilibrium]) -> 
         "exists": put(first.feasible, closed) if implicit else first.exists_if,
         "state": list(first.state.values()),
     }
-    if first.stable_if is not None:
+    if first.stable_if is not None and not first.has_named_tests:  # those are left to the eigenvalues
         attracts = first.stable_if if implicit else first.attracts_if
         wanted["is_stable"] = put(attracts, first.state | first.eliminated)
-    if first.jacobian is not None and first.reduced_jacobian is not None:
+    if first.jacobian is not None and first.reduced_jacobian is not None and first.determinant is not None:
         short = sum(map(size, first.jacobian)) <= LONGEST_JACOBIAN
         wanted["jacobian"] = (first.jacobian if short else first.reduced_jacobian).tolist()
-        if size(first.trace) + size(first.determinant) <= 2 * LONGEST_JACOBIAN:
+        if (
+            not first.determinant.has(NamedTest)
+            and size(first.trace) + size(first.determinant) <= 2 * LONGEST_JACOBIAN
+        ):
             wanted |= {"trace": first.trace, "determinant": first.determinant}
     if invasions:
         wanted["invasion"] = [each.ratio for each in invasions]

@@ -8,6 +8,7 @@ from sympy.logic.boolalg import Boolean, BooleanAtom
 
 from derive.records import Analysis, Equilibrium
 from derive.records.expressions import size
+from derive.records.named_tests import NamedTest, by_name
 from derive.render import wording
 from derive.render.terminal.phrases import BRIEF, LONGEST, Phrases, packed
 
@@ -26,6 +27,9 @@ class Equilibria:
             facts.append("stability not settled")
         elif each.kind is not None and isinstance(each.stable_if, BooleanAtom):
             facts.append(wording.with_article(wording.kind(each, each.kind)))
+        elif each.has_named_tests:
+            facts.append(self.say.just_if("stable", by_name(each.stable_if)))
+            facts.append("these are the Routh-Hurwitz coefficients and determinants of its Jacobian")
         elif each.stable_if is sp.false:
             facts.append(wording.stability(each))
         else:
@@ -103,7 +107,12 @@ class Equilibria:
             ("exists", original.exists_if, each.exists_if),
             ("stable", original.stable_if, each.stable_if),
         ):
-            if condition is not None and condition.free_symbols and condition != scaled:
+            if (
+                condition is not None
+                and condition.free_symbols
+                and condition != scaled
+                and not condition.has(NamedTest)
+            ):
                 facts.append(self.claim(each, claim, condition))
         if facts := [fact for fact in facts if fact]:
             yield from packed([f"originally {facts[0]}", *facts[1:]], indent="  ")

@@ -7,6 +7,7 @@ from decimal import Decimal
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from derive.records.named_tests import NamedTest, by_name
 from derive.render.latex.typesetting import boxes
 from derive.render.latex.typesetting.boxes import (
     WIDEST_PIECE,
@@ -121,6 +122,8 @@ class Printer:
             return literal(self._glyph(expression).tex())
         if isinstance(expression, (sp.Add, sp.Mul, sp.Pow, sp.Rational, sp.Float)):
             return self._sum(terms_of(expression), flat)
+        if isinstance(expression, NamedTest):
+            return self._expression(by_name(expression), flat)
         if isinstance(expression, sp.exp):
             exponent = self._expression(expression.args[0], True)
             if exponent.width <= WIDEST_UNBROKEN:

@@ -22,6 +22,7 @@ from derive.records import (
     Values,
 )
 from derive.records.expressions import product
+from derive.records.named_tests import NamedTest
 from derive.render import phase_line
 from derive.render.latex.typesetting import boxes
 from derive.render.latex.typesetting.boxes import LINE, Box
@@ -179,7 +180,7 @@ class Views:
 
     def is_readable(self, condition: Boolean) -> bool:
         """Whether a condition in the original parameters is short enough to be worth restating."""
-        return self.page.width(condition) <= 2.5 * LINE
+        return not condition.has(NamedTest) and self.page.width(condition) <= 2.5 * LINE
 
     def has_unreadable(self) -> bool:
         originals = [each.original for each in self.analysis.equilibria if each.original]
