@@ -204,12 +204,13 @@ class Summary:
     def _orbits(self) -> Iterator[Sentence]:
         analysis = self.analysis
         proofs = [each for each in analysis.global_stability if each.method]
+        totals = " with these totals" * bool(analysis.totals)
         whole = [p.equilibrium for p in proofs if _covers(p.condition, analysis[p.equilibrium].attracts_if)]
         for each in self.contenders:
             if self._attracts_all(each):
                 yield [
                     *_the(each),
-                    " attracts every orbit from positive states",
+                    f" attracts every orbit from positive states{totals}",
                     ", for all parameters" * bool(analysis.parameters),
                     ".",
                 ]
@@ -217,7 +218,7 @@ class Summary:
             yield [
                 "Wherever ",
                 Points(tuple(whole), "or"),
-                " is stable, it attracts every orbit from positive states.",
+                f" is stable, it attracts every orbit from positive states{totals}.",
             ]
         for centre in analysis.first_integral.centres[:1] if analysis.first_integral else ():
             some = "" if centre.condition is sp.true else " for some parameters"

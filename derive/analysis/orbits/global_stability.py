@@ -7,8 +7,12 @@ import sympy as sp
 from derive.algebra.proof import effort
 from derive.analysis.equilibria.locus import Locus
 from derive.analysis.findings import Added, Findings
+from derive.analysis.orbits.comparison import by_comparison
+from derive.analysis.orbits.compartments import Compartments, compartments
 from derive.analysis.orbits.dulac import Loci, by_dulac
 from derive.analysis.orbits.lyapunov import by_lyapunov
+from derive.analysis.orbits.means import by_means
+from derive.analysis.orbits.squares import by_squares
 from derive.analysis.preparation.invariance import escape
 from derive.analysis.stability.linearisation import Linearisations
 from derive.model.domains import Domain
@@ -21,16 +25,35 @@ def find_global_stability(
     system, others = analysis.system, {locus: linearisations.get(locus) for locus in loci}
     if len(system.states) == 1:  # see `find_phase_line`
         return
-    if system.eliminated or any(system.domains[state] is not Domain.NONNEGATIVE for state in system.states):
+    if any(system.domains[state] is not Domain.NONNEGATIVE for state in system.labels):
         return
-    confined = all(escape(system, state).empty for state in system.states)
+    confined = all(escape(system, state).empty for state in system.labels)
+    signed = all(analysis.reduced.domains[x] is Domain.NONNEGATIVE for x in analysis.reduced.labels)
+    model = compartments(analysis.reduced) if confined and signed else None
     for equilibrium in analysis.equilibria:
-        if equilibrium.stable_if not in (None, sp.false) and not equilibrium.special:
-            effort.renew(equilibrium.name)
-            found = _proofs(analysis, others, equilibrium, confined) or [
-                GlobalStability(equilibrium.name, None)
-            ]
-            yield Added(global_stability=found)
+        if equilibrium.stable_if is sp.false or equilibrium.special:
+            continue
+        effort.renew(equilibrium.name)
+        if model and (proof := _by_structure(analysis, model, equilibrium)):
+            yield Added(global_stability=[proof])
+        elif equilibrium.stable_if is not None:
+            found = [] if system.eliminated else _proofs(analysis, others, equilibrium, confined)
+            yield Added(global_stability=found or [GlobalStability(equilibrium.name, None)])
+
+
+def _by_structure(
+    analysis: Analysis, model: Compartments, equilibrium: Equilibrium
+) -> GlobalStability | None:
+    """The standard constructions, which need no coordinates."""
+    zero = {analysis.scales.states[x] for x, value in equilibrium.coordinates.items() if value == 0}
+    absent = {i for i, x in enumerate(model.system.states) if x in zero}
+    condition = equilibrium.attracts_if if zero or equilibrium.stable_if is sp.true else equilibrium.exists_if
+    if condition is None or not condition.free_symbols <= set(analysis.parameters):
+        return None
+    claim = GlobalStability(equilibrium.name, None, condition, starred=model.starred, settled=model.settled)
+    if zero:
+        return by_comparison(model, absent, claim) if absent else None
+    return by_means(model, claim) or by_squares(model, claim)
 
 
 def _proofs(

@@ -1,6 +1,6 @@
 """Global stability from a Lyapunov function of Volterra's type, with LaSalle's principle."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -48,23 +48,71 @@ def by_lyapunov(equilibrium: Equilibrium, conditions: Sequence[Boolean]) -> list
             if _is_proof(here, weights, derivative, rates, target):
                 function = sp.Add(
                     *(
-                        product(compact(ring, c), _well(s, starred))
+                        product(compact(ring, c), well(s, starred))
                         for c, s in zip(weights, system.states, strict=True)
                     )
                 )
-                shown = compact(ring, derivative)
+                plain = _plainly_negative(here, derivative, target, starred)
+                shown = compact(ring, derivative) if plain is None else plain
                 proofs[condition] = GlobalStability(
-                    equilibrium.name, "lyapunov", condition, function, shown, None, FrozenDict(starred)
+                    equilibrium.name,
+                    "lyapunov",
+                    condition,
+                    function,
+                    shown,
+                    None,
+                    FrozenDict(starred),
+                    is_plain=plain is not None,
                 )
     return [proofs[conditions[0]]] if conditions[0] in proofs else list(proofs.values())
 
 
-def _well(state: sp.Symbol, starred: dict[sp.Symbol, sp.Symbol]) -> sp.Expr:
+def well(state: sp.Symbol, starred: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     return (
         state - starred[state] - starred[state] * sp.log(state / starred[state])
         if state in starred
         else state
     )
+
+
+def completed_squares(
+    region: Region, form: list[list[Fraction]], offsets: list[sp.Expr]
+) -> list[sp.Expr] | None:
+    """A symmetric form in the offsets as squares with negative coefficients, one for each unit of rank."""
+    ring, squares = region.ring, []
+    for k, offset in enumerate(offsets):
+        row = form[k]
+        if all(entry == 0 for entry in row):
+            continue
+        if region.sign(row[k]) != -1:
+            return None
+        later = (product(compact(ring, row[j] / row[k]), offsets[j]) for j in range(k + 1, len(row)))
+        squares.append(product(compact(ring, row[k]), sp.Add(offset, *later) ** 2))
+        form = [[c - each[k] * row[j] / row[k] for j, c in enumerate(each)] for each in form]
+    return squares
+
+
+def _plainly_negative(
+    region: Region, derivative: Fraction, target: dict[int, Fraction], starred: Mapping[sp.Symbol, sp.Expr]
+) -> sp.Expr | None:
+    """As squares and multiples of absent states, each with a negative coefficient."""
+    ring = region.ring
+    if not ring.support(derivative.den).isdisjoint(target) or not derivative.variables.isdisjoint(
+        ring.kernels
+    ):
+        return None
+    if any(sum(powers) > 2 for powers in by_monomials(derivative.num, list(target))):
+        return None
+    terms = []
+    for i, value in target.items():
+        if (slope := ring.substitute(derivative.partial(i), target)) != 0:
+            if value != 0 or region.sign(slope) != -1:
+                return None
+            terms.append(product(compact(ring, slope), ring.symbols[i]))
+    form = [[derivative.partial(i).partial(j) / 2 for j in target] for i in target]
+    offsets = [ring.symbols[i] - starred.get(ring.symbols[i], 0) for i in target]
+    squares = completed_squares(region, form, offsets)
+    return None if squares is None else sp.Add(*squares, *terms)
 
 
 def _is_proof(
@@ -102,7 +150,7 @@ def _cancelling(region: Region, terms: list[Fraction], states: list[int]) -> lis
             if len(holders) == 2 and ring.evident_sign(ratio := -holders[0][1] / holders[1][1]) == 1:
                 yield holders[0][0], holders[1][0], ratio
 
-    return _spread(region, list(links()), states)
+    return spread(region, list(links()), states)
 
 
 def _balancing(
@@ -121,10 +169,10 @@ def _balancing(
         for j in range(i + 1, len(states)):
             if row[j] != 0 and effects[j][i] != 0 and (sign := region.sign(row[j] / effects[j][i])):
                 links.append((i, j, row[j] / effects[j][i] * sign))
-    return _spread(region, links, states)
+    return spread(region, links, states)
 
 
-def _spread(
+def spread(
     region: Region, links: list[tuple[int, int, Fraction]], states: list[int]
 ) -> list[Fraction] | None:
     """Weights from ratios c_j/c_i, earlier links first; None unless they join all the states."""

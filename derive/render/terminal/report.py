@@ -27,6 +27,8 @@ DOMAINS = {
     Domain.REAL: "of either sign",
 }
 
+ARGUMENTS = {"dulac": "Dulac function", "comparison": "comparison with its linearisation"}
+
 
 def report(analysis: Analysis) -> list[Section]:
     """Headings and their lines. A first draft shows which parts deserve a name."""
@@ -286,8 +288,12 @@ class Report:
                 starts = "all positive orbits" if has_positive_starts(self.analysis) else "all orbits"
                 yield f"{each.equilibrium} attracts {starts}{self.say.given(each.condition)} (phase line)"
             elif each.method is not None:
-                where, method = self.say.given(each.condition), each.method.title()
-                yield f"{each.equilibrium} attracts all positive orbits{where} ({method} function)"
+                where, method = (
+                    self.say.given(each.condition),
+                    ARGUMENTS.get(each.method, "Lyapunov function"),
+                )
+                orbits = "all positive orbits" + " with these totals" * bool(self.analysis.totals)
+                yield f"{each.equilibrium} attracts {orbits}{where} ({method})"
         for line in self.analysis.phase_lines:
             where = "" if line.condition is sp.true else f"if {self.text(line.condition)}: "
             yield from packed([where + fate(line.stretches[0]), *map(fate, line.stretches[1:])], indent="  ")

@@ -30,6 +30,7 @@ LETTERS = {
     "frequency": (r"\omega", r"\Omega"),
     "integral": ("H", r"\mathcal{H}"),
     "lyapunov": ("V", "L", r"\mathcal{V}"),
+    "gap": ("G", r"\Phi", r"\mathcal{G}"),
     "dulac": (r"\varphi", "B"),
     "bound": ("W", "U", r"\mathcal{W}"),
     "logarithm": (r"\ell", "L"),

@@ -15,6 +15,7 @@ from derive.records import (
     Cycle,
     Edge,
     Equilibrium,
+    GlobalStability,
     Invasion,
     Limit,
     System,
@@ -217,6 +218,8 @@ class Views:
     def by_state(self, expression: sp.Expr, starred: Values) -> Formula:
         """A sum with the terms of each state kept together, in the order of the states."""
         states = self.analysis.states
+        if not expression.has(*states):
+            states = self.analysis.reduced.states
 
         def owner(term: sp.Expr) -> int:
             held = (k for k, s in enumerate(states) if term.has(s, starred.get(s, s)))
@@ -224,6 +227,24 @@ class Views:
 
         terms = sorted(sp.Add.make_args(expression), key=owner)
         return self._summed([sp.Add(*group) for group in grouped(terms, owner)])
+
+    def original_rate(self, what: Formula) -> Formula:
+        if isinstance(what, sp.Add):
+            what = boxes.row("(", self.page.box(what, "variables"), ")")
+        return self.rate_of(what, self.letters["time"].tex())
+
+    def linear_bounds(self, proof: GlobalStability) -> list[Formula]:
+        return [[self.original_rate(x), r"\le", bound] for x, bound in proof.linear_bounds.items()]
+
+    def gaps(self, proof: GlobalStability) -> Formula:
+        """The rate of a Lyapunov function, as multiples of G."""
+        found = [self.original_rate(self.letters["lyapunov"]), r"\le" if proof.saturates else "="]
+        for c, ratio in proof.gaps:
+            factor = boxes.row(r"\left(", self.page.box(c), r"\right)") if c.is_Add else c
+            gap = self.letters["gap"].tex() + r"\!\left("
+            term = boxes.row(r"\,", gap, self.page.box(ratio, "variables"), r"\right)")
+            found += [self.page.printer().gap(50), "-", factor, term]
+        return found
 
     def quadratic_form(self, centre: Centre) -> Formula:
         stars, at = self.page.notation.restyled("starred"), self.analysis[centre.equilibrium].state
