@@ -31,6 +31,7 @@ from derive.analysis.findings import (
     skipped,
 )
 from derive.analysis.orbits.cycles import find_cycles
+from derive.analysis.orbits.final_size import find_outbreak
 from derive.analysis.orbits.first_integral import find_first_integral, settle_centres
 from derive.analysis.orbits.global_stability import find_global_stability
 from derive.analysis.orbits.nullclines import find_nullclines
@@ -42,6 +43,7 @@ from derive.analysis.preparation.totals import reduce_totals
 from derive.analysis.renaming import check_renaming
 from derive.analysis.reproduction.number import find_reproduction
 from derive.analysis.stability.conditions import find_stability
+from derive.analysis.stability.families import find_family_stability
 from derive.analysis.stability.higher_order import find_higher_order
 from derive.analysis.stability.invasion import find_invasions
 from derive.analysis.stability.planar_types import find_kinds
@@ -88,6 +90,8 @@ STAGES = [
     Stage("stability", find_stability, "system loci equilibria", "equilibria jacobian linearisations",
           each=True),
     Stage("original parameters", find_original, "equilibria translator", "equilibria", each=True),
+    Stage("final size", find_outbreak, "analysis", "outbreak", only="explicit flow"),
+    Stage("families", find_family_stability, "system families", "families", only="explicit"),
     Stage("higher order", find_higher_order, "linearisations equilibria", "equilibria", only="explicit"),
     Stage("singular points", find_singular_points, "reduced", "singular_points warnings", only="explicit"),
     Stage("invariance", find_escapes, "system", "warnings", only="explicit"),

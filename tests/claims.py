@@ -226,7 +226,7 @@ class Claims:
                 target = self.states(values).get(claim.equilibrium)
                 point = self.at(values, target)
                 if target is not None:
-                    point |= {star: point[x] for x, star in claim.starred.items()}
+                    point |= {star: point[x] for x, star in claim.starred.items() if x in point}
                 if not (claim.condition.free_symbols <= point.keys() and holds(claim.condition, point)):
                     continue
                 assert target is not None, f"{claim.equilibrium} attracts all at {values}, but is absent"

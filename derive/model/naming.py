@@ -9,7 +9,7 @@ from derive.model.errors import ModelError
 # What every generated module defines or imports.
 MODULE_NAMES = frozenset(
     "CYCLES EQUILIBRIA OPEN_QUESTIONS PARAMETERS REGIMES STATES "
-    "first_integral groups jacobian np regime rhs rt scales step".split()
+    "final_size first_integral groups jacobian np regime rhs rt scales step".split()
 )
 
 

@@ -9,7 +9,7 @@ from derive.model.declaration import Model
 from derive.model.frozen import FrozenDict
 from derive.records.bifurcations import Bifurcation, Regime
 from derive.records.equilibria import Equilibrium, Family, Trend
-from derive.records.orbits import Cycle, FirstIntegral, GlobalStability, Nullcline, PhaseLine
+from derive.records.orbits import Cycle, FirstIntegral, GlobalStability, Nullcline, Outbreak, PhaseLine
 from derive.records.reproduction import Reproduction
 from derive.records.stability import Invasion
 from derive.records.system import Scales, System, Total, Values
@@ -36,6 +36,7 @@ class Analysis:
     nullclines: tuple[Nullcline, ...] = ()
     first_integral: FirstIntegral | None = None
     global_stability: tuple[GlobalStability, ...] = ()
+    outbreak: Outbreak | None = None
     phase_lines: tuple[PhaseLine, ...] = ()
     cycles: tuple[Cycle, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -62,7 +63,9 @@ class Analysis:
     @property
     def R0(self) -> Expr | None:
         """The basic reproduction number, in the original parameters."""
-        return None if self.reproduction is None else self.reproduction.value
+        if self.reproduction is None:
+            return None if self.outbreak is None else self.outbreak.R0
+        return self.reproduction.value
 
     @property
     def bounds_on_totals(self) -> list[Boolean]:

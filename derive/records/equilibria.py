@@ -122,6 +122,8 @@ class Family:
     condition: Boolean
     special: bool  # exists only where the parameters satisfy an equation
     ends: tuple[Values, ...] = ()  # its limits where a further state vanishes, which are equilibria too
+    # Where every eigenvalue but one for each free state is stable, so that nearby orbits tend to the family.
+    stable_if: Boolean | None = None
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,20 @@ class GlobalStability:
 
 
 @dataclass(frozen=True)
+class Outbreak:
+    """An epidemic without births, in the declared states and parameters. It always ends, with
+
+    log(S(0)/S(∞)) = `per_susceptible` (S(0) - S(∞)) + the sum of c x(0) over the `seeds`.
+    """
+
+    susceptible: Symbol
+    per_susceptible: Expr  # new cases from one case, for each susceptible
+    seeds: Values  # the same, for a case that starts in each infected state
+    population: Symbol | None  # the conserved total, if there is one
+    R0: Expr | None  # with the whole of it susceptible
+
+
+@dataclass(frozen=True)
 class Stretch:
     """The feasible states between two equilibria, on which the rate of a one-state flow has one sign.
 

@@ -102,6 +102,17 @@ class Summary:
         analysis = self.analysis
         if not all(family.special for family in analysis.families):
             yield ["There is a continuum of equilibria, so that no one of them attracts all nearby orbits."]
+            if outbreak := analysis.outbreak:
+                number: Sentence = (
+                    [] if outbreak.R0 is None else ["The basic reproduction number is ", outbreak.R0, ". "]
+                )
+                threshold = sp.Gt(outbreak.susceptible, 1 / outbreak.per_susceptible, evaluate=False)
+                yield [
+                    *number,
+                    "A few cases multiply if ",
+                    threshold,
+                    ", and the epidemic ends with some never infected.",
+                ]
         elif not self.listed and wording.lists_every_equilibrium(analysis):
             yield [
                 "There is no feasible equilibrium",

@@ -136,12 +136,15 @@ def test_global_stability(name, condition):
     analysis = analysed(name)
     [proof] = [each for each in analysis.global_stability if each.equilibrium == "interior"]
     assert proof.condition == read(condition, analysis)
-    at = {star: analysis["interior"].state[x] for x, star in proof.starred.items()}
-    change = sum(
-        proof.function.diff(x) * rate for x, rate in zip(analysis.states, analysis.system.rates, strict=True)
-    )
-    assert equal(change.xreplace(at), proof.derivative.xreplace(at))
-    assert all(change.xreplace(at).xreplace(p) <= 0 for p in points((*analysis.states, *analysis.parameters)))
+    system, state = analysis.system, analysis["interior"].state
+    if proof.method != "lyapunov":
+        system, state = analysis.reduced, analysis["interior"].original.state
+    at = {star: state[x] for x, star in proof.starred.items()}
+    change = sum(proof.function.diff(x) * rate for x, rate in zip(system.states, system.rates, strict=True))
+    stated = proof.derivative or -sum(c * (z - 1 - sp.log(z)) for c, z in proof.gaps)
+    for p in points((*system.states, *system.parameters)):
+        value = change.xreplace(at).xreplace(p)
+        assert value <= 0 and complex(stated.xreplace(at).xreplace(p)) == pytest.approx(float(value))
 
 
 def test_the_invasion_ratio():

@@ -8,6 +8,7 @@ import sympy as sp
 
 from derive.records import Analysis, Equilibrium
 from derive.records.expressions import derivative, put
+from derive.records.orbits import Outbreak
 from derive.render.numpy.equilibria import formulas
 from derive.render.numpy.functions import Body, Coder
 from derive.render.numpy.layout import comment, literal, literals, statement
@@ -16,7 +17,7 @@ from derive.render.templating import TEMPLATES, render
 from derive.render.wording import BIFURCATIONS
 
 # Each imports only earlier ones.
-RUNTIME = ("_precise", "_rounding", "_arrays", "_equilibrium", "_roots", "_runtime")
+RUNTIME = ("_precise", "_rounding", "_arrays", "_equilibrium", "_roots", "_outbreak", "_runtime")
 HELPERS = {"comment": comment, "literal": literal, "literals": literals, "statement": statement}
 
 
@@ -58,6 +59,7 @@ def files(analysis: Analysis) -> dict[str, str]:
             symbol: (name, len(analysis.parameters) + _roots(analysis[name]).index(state))
             for symbol, (name, state) in analysis.root_symbols.items()
         },
+        outbreak=analysis.outbreak and _outbreak(analysis.outbreak, original),
         integral=analysis.first_integral and coder.plain(analysis.first_integral.expression, "xp"),
         **HELPERS,
     )
@@ -104,6 +106,11 @@ def _thresholds(analysis: Analysis, coder: Coder) -> Iterator[Threshold]:
                     at.name if rooted else None,
                     coder.listed(_roots(at)),
                 )
+
+
+def _outbreak(outbreak: Outbreak, coder: Coder) -> Body:
+    seed = sp.Add(*(c * x for x, c in outbreak.seeds.items()))
+    return coder.plain([outbreak.susceptible, outbreak.per_susceptible, seed])
 
 
 def _roots(equilibrium: Equilibrium) -> list[sp.Symbol]:

@@ -9,7 +9,7 @@ import sympy as sp
 from derive.model.domains import Domain
 from derive.model.frozen import FrozenDict
 from derive.records import Analysis, Bifurcation, System, Trend
-from derive.records.expressions import size
+from derive.records.expressions import product, size
 from derive.render import wording
 from derive.render.phase_line import GENERAL_RULE, fate, has_positive_starts, needs_general_rule
 from derive.render.plain import RELATIONS
@@ -55,6 +55,7 @@ class Report:
             ("Bifurcations", self.bifurcations()),
             ("Regimes", self.regimes()),
             ("Integral", self.first_integral()),
+            ("Outbreak", self.outbreak()),
             ("Global", self.global_results()),
             ("Cycles", self.cycles()),
             ("Nullclines", self.nullclines()),
@@ -126,6 +127,10 @@ class Report:
             if family.free and not family.equations:
                 parts.append(f"{listed(map(self.text, family.free))} free")
             yield prefix + ", ".join(filter(None, parts)) + self.say.given(family.condition, "wherever")
+            if family.stable_if is sp.false:
+                yield "    nowhere linearly attracting"
+            elif family.stable_if is not None:
+                yield f"    attracts nearby orbits{self.say.given(family.stable_if, 'where')}"
             if family.ends:
                 yield f"    ending at {listed(map(self.say.point, family.ends))}"
 
@@ -281,6 +286,17 @@ class Report:
                 period += f", originally {self.text(centre.original_period)}"
             where = self.say.given(centre.condition)
             yield f"closed orbits surround {centre.equilibrium}{where}; small ones have period {period}"
+
+    def outbreak(self) -> Iterator[str]:
+        if (outbreak := self.analysis.outbreak) is None:
+            return
+        s, each = self.text(outbreak.susceptible), outbreak.per_susceptible
+        if outbreak.R0 is not None:
+            yield f"R0 = {self.text(outbreak.R0)}, with everyone susceptible"
+        yield f"a few cases multiply if {s} > {self.text(1 / each)}; the epidemic always ends, with"
+        start, end = sp.Symbol(f"{s}(0)"), sp.Symbol(f"{s}(∞)")
+        seeds = (product(c, sp.Symbol(f"{self.text(x)}(0)")) for x, c in outbreak.seeds.items())
+        yield f"log({start}/{end}) = " + " + ".join(map(self.text, [product(each, start - end), *seeds]))
 
     def global_results(self) -> Iterator[str]:
         for each in self.analysis.global_stability:

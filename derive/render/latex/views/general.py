@@ -24,6 +24,7 @@ from derive.records import (
 )
 from derive.records.expressions import product
 from derive.records.named_tests import NamedTest
+from derive.records.orbits import Outbreak
 from derive.render import phase_line
 from derive.render.latex.typesetting import boxes
 from derive.render.latex.typesetting.boxes import LINE, Box
@@ -240,11 +241,25 @@ class Views:
         """The rate of a Lyapunov function, as multiples of G."""
         found = [self.original_rate(self.letters["lyapunov"]), r"\le" if proof.saturates else "="]
         for c, ratio in proof.gaps:
-            factor = boxes.row(r"\left(", self.page.box(c), r"\right)") if c.is_Add else c
             gap = self.letters["gap"].tex() + r"\!\left("
             term = boxes.row(r"\,", gap, self.page.box(ratio, "variables"), r"\right)")
-            found += [self.page.printer().gap(50), "-", factor, term]
+            found += [self.page.printer().gap(50), "-", self._factor(c), term]
         return found
+
+    def final_size(self, outbreak: Outbreak) -> Formula:
+        def at(state: sp.Symbol, time: str) -> Box:
+            return boxes.row(self.page.box(state, "variables"), f"({time})")
+
+        start, end = at(outbreak.susceptible, "0"), at(outbreak.susceptible, r"\infty")
+        terms = [(outbreak.per_susceptible, boxes.row(r"\bigl(", start, "-", end, r"\bigr)"))]
+        terms += [(c, at(x, "0")) for x, c in outbreak.seeds.items()]
+        found: list[Formula] = [boxes.row(r"\ln", boxes.fraction(start, end))]
+        for k, (c, what) in enumerate(terms):
+            found += [self.page.printer().gap(50), "+" if k else "=", self._factor(c), r"\,", what]
+        return found
+
+    def _factor(self, c: sp.Expr) -> Formula:
+        return boxes.row(r"\left(", self.page.box(c), r"\right)") if c.is_Add else c
 
     def quadratic_form(self, centre: Centre) -> Formula:
         stars, at = self.page.notation.restyled("starred"), self.analysis[centre.equilibrium].state
@@ -280,6 +295,7 @@ class Views:
         return bool(
             analysis.first_integral
             or analysis.cycles
+            or analysis.outbreak
             or any(p.method for p in analysis.global_stability)
             or phase_line.applies(analysis)
         )
