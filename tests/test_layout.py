@@ -74,4 +74,9 @@ def test_a_stage_needs_only_what_an_earlier_one_gives():
     for stage in pipeline.STAGES:
         assert set(stage.needs.split()) <= known, stage.name
         known |= set(stage.gives.split())
-    assert set(records.Analysis.__dataclass_fields__) - known <= {"open_questions", "skipped", "finished", "settled"}
+    assert set(records.Analysis.__dataclass_fields__) - known <= {
+        "open_questions",
+        "skipped",
+        "finished",
+        "settled",
+    }

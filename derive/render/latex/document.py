@@ -1,9 +1,9 @@
 """The files under latex/: one for each model, the package that reads them, and the booklet."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from derive.records import Analysis
-from derive.render.figures import planned
+from derive.render.figures import Figure, planned
 from derive.render.latex.formulas import formulas
 from derive.render.latex.steps import TITLES, steps
 from derive.render.latex.typesetting.markup import TeX
@@ -37,13 +37,22 @@ def files(analysis: Analysis) -> dict[str, str]:
         steps=written,
         figures=sorted(figures, key=lambda figure: figure.kind not in PLACES),
         places={figure.key: place(figure.kind) if figure.shown else "" for figure in figures},
-        replaced=[each.key for each in figures if not each.shown and each.kind not in PLACES],
+        replaced={
+            each.key: [old.key for old in figures if _stand_in(old, figures) == each.key] for each in figures
+        },
         formulas=formulas(analysis),
         page=page,
         remark=Remarks(page),
         listed=listed,
     )
     return {f"latex/{analysis.name}.tex": text}
+
+
+def _stand_in(figure: Figure, figures: Sequence[Figure]) -> str | None:
+    """For one that the whole derivation leaves out, the figure that keeps its label defined."""
+    shown = [each.key for each in figures if each.shown]
+    wanted = "bifurcation_diagram" if figure.kind in PLACES else "regime_portraits"
+    return None if figure.shown else wanted if wanted in shown else shown[0]
 
 
 def package_files(names: Iterable[str]) -> dict[str, str]:
