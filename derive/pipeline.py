@@ -41,11 +41,12 @@ from derive.analysis.preparation.invariance import find_escapes
 from derive.analysis.preparation.scaling import nondimensionalise
 from derive.analysis.preparation.totals import reduce_totals
 from derive.analysis.renaming import check_renaming
+from derive.analysis.reproduction.invasion import find_invasions
 from derive.analysis.reproduction.number import find_reproduction
+from derive.analysis.reproduction.restating import restate, settle_reproduction
 from derive.analysis.stability.conditions import find_stability
 from derive.analysis.stability.families import find_family_stability
 from derive.analysis.stability.higher_order import find_higher_order
-from derive.analysis.stability.invasion import find_invasions
 from derive.analysis.stability.planar_types import find_kinds
 from derive.analysis.translator import Translator
 from derive.analysis.unscaling import find_original
@@ -92,10 +93,12 @@ STAGES = [
     Stage("original parameters", find_original, "equilibria translator", "equilibria", each=True),
     Stage("final size", find_outbreak, "analysis", "outbreak", only="explicit flow"),
     Stage("families", find_family_stability, "system families", "families", only="explicit"),
+    Stage("results in R0", restate, "analysis", "reproduction", only="explicit", each=True),
+    Stage("R0 at the empty state", settle_reproduction, "analysis", "reproduction", only="explicit"),
     Stage("higher order", find_higher_order, "linearisations equilibria", "equilibria", only="explicit"),
     Stage("singular points", find_singular_points, "reduced", "singular_points warnings", only="explicit"),
     Stage("invariance", find_escapes, "system", "warnings", only="explicit"),
-    Stage("invasion thresholds", find_invasions, "linearisations translator", "invasions"),
+    Stage("invasion thresholds", find_invasions, "analysis loci", "invasions"),
     Stage("bifurcations", find_bifurcations, "model linearisations equilibria families translator",
           "bifurcations surfaces equilibria", only="explicit"),
     Stage("criticality", find_criticality, "bifurcations surfaces", "bifurcations", only="explicit"),

@@ -85,7 +85,7 @@ class Reproduction:
     provided: Boolean  # what F ≥ 0 and V's being a nonsingular M-matrix need, beyond the assumptions
     outflows: Values  # names for the sums on V's diagonal; the other fields are written without them
     is_epidemic: bool  # new cases are taken one for one from other states; it only chooses the words
-    elasticities: Values = field(default_factory=FrozenDict)  # (p/R0) ∂R0/∂p, which may hold `symbol`
+    elasticities: Values = field(default_factory=FrozenDict)  # (p/R0) ∂R0/∂p, where R0 has one formula
     controls: tuple[Control, ...] = ()
     restated: FrozenDict[str, Restated] = field(default_factory=FrozenDict)  # by equilibrium
 

@@ -8,10 +8,12 @@ from typing import TypeAlias
 import sympy as sp
 
 from derive.model.frozen import FrozenDict
-from derive.records import Analysis, Bifurcation, Equilibrium
+from derive.records import Analysis, Bifurcation, Equilibrium, Reproduction
 from derive.records.equilibria import Original
 from derive.records.expressions import length, size
+from derive.records.reproduction import SpectralRadius
 from derive.render import wording
+from derive.render.reproduction import restated
 
 MOST_SENTENCES, MOST_ROWS = 5, 6  # which fill half a page
 # Operations: in a formula within a sentence or a coordinate, and in a condition of the table.
@@ -55,7 +57,8 @@ class Summary:
     def groups(self) -> dict[sp.Symbol, sp.Expr]:
         """Those that the reader needs for it."""
         cells = (cell for row in self.rows for cell in (row.exists, row.stable))
-        pieces = [*cells, *(piece for sentence in self.sentences for piece in sentence)]
+        sentences = self.sentences[bool(self._number) :]  # R0 is in the original parameters
+        pieces = [*cells, *(piece for sentence in sentences for piece in sentence)]
         return (
             {} if self.is_original else self._groups_in(each for each in pieces if isinstance(each, sp.Basic))
         )
@@ -92,11 +95,38 @@ class Summary:
 
     def _story(self) -> Iterator[Sentence]:
         """The most telling first."""
+        yield from self._reproduction()
         yield from self._throughout()
         yield from self._invasions()
         yield from self._changes()
         yield from self._rivals()
         yield from self._orbits()
+
+    @property
+    def _number(self) -> Reproduction | None:
+        """For an epidemic; other models are told in terms of invasion."""
+        number = self.analysis.reproduction
+        return number if number and number.is_epidemic else None
+
+    def _reproduction(self) -> Iterator[Sentence]:
+        if (number := self._number) is None:
+            return
+        sentence: Sentence = ["The basic reproduction number is "]
+        if length(number.value) > LONGEST or number.value.has(SpectralRadius):
+            own = [each.symbol for each in number.strains]
+            largest = [", the largest of ", *_spaced(own)] if own[1:] else []
+            yield [
+                "The basic reproduction number ",
+                number.symbol,
+                *largest,
+                "," * bool(largest),
+                " is given below.",
+            ]
+            return
+        values = [sp.Eq(each.symbol, each.value, evaluate=False) for each in number.strains]
+        sentence += [number.symbol, ", the largest of "] if values[1:] else []
+        proviso = [] if number.provided is sp.true else [", provided ", number.provided]
+        yield [*sentence, *_spaced(values), *proviso, "."]
 
     def _throughout(self) -> Iterator[Sentence]:
         analysis = self.analysis
@@ -142,6 +172,8 @@ class Summary:
         """Only those that upset an equilibrium that can be stable."""
         analysis, names = self.analysis, {each.name for each in self.contenders}
         told = [each for each in analysis.invasions if each.equilibrium in names]
+        if number := self._number:
+            told = [each for each in told if each.equilibrium != number.equilibrium]
         for each in told if len(told) <= 2 else ():
             if (ratio := self.shown(each.ratio, each.original, LONGEST // 2)) is not None:
                 invaders = _spaced([analysis.scales.states[x] for x in each.invaders])
@@ -277,6 +309,10 @@ class Summary:
                 else "not linearly"
             )
         exists = self.shown(each.exists_if, original.exists_if, LONGEST)
+        if self._number:
+            short = restated(self.analysis, each.name)
+            exists = exists if short.exists_if is None else short.exists_if
+            stable = stable if short.stable_if is None else short.stable_if
         return Row((each.name,), state if is_short else BELOW, _cell(exists), _cell(stable))
 
     def _reservations(self, rest: list[Equilibrium]) -> Iterator[Sentence]:

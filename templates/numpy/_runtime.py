@@ -1,6 +1,6 @@
 """What the model modules use, as `rt`."""
 
-from ._arrays import Domain, Field, renamed
+from ._arrays import Domain, Field, renamed, spectral_radius
 from ._equilibrium import Equilibrium
 from ._roots import joint_root, polynomial_roots, scanned_roots
 from ._rounding import LESS, MORE, above, at_least, at_most, below, equal, log, log_rest, minus, surd, unequal
@@ -23,6 +23,7 @@ __all__ = [
     "polynomial_roots",
     "renamed",
     "scanned_roots",
+    "spectral_radius",
     "surd",
     "unequal",
 ]

@@ -30,6 +30,8 @@ class InGroups:
     def __call__(self, value: sp.Expr) -> sp.Expr | None:
         """None unless it translates back to the same."""
         scaled = put(value, self.values)
+        cleared = put(scaled, {each: sp.together(each) for each in scaled.atoms(sp.Add) if _is_flat(each)})
+        scaled = min(scaled, cleared, key=length)
         if scaled.has(sp.nan, sp.zoo):
             return None
         if is_rational(value):
@@ -37,3 +39,7 @@ class InGroups:
         # Radicals have no normal form, but what is left after a mere change of units is the same number.
         are_units = not any(each.has(sp.Add) for each in self.translator.meaning.values())
         return scaled if are_units or put(scaled, self.translator.meaning) == value else None
+
+
+def _is_flat(total: sp.Expr) -> bool:
+    return not any(term.has(sp.Add) for term in total.args)

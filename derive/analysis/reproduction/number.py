@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import sympy as sp
 
-from derive.algebra.shortening.named_sums import names_for
 from derive.analysis.findings import Findings, Found
 from derive.analysis.preparation.as_declared import fresh_names
 from derive.analysis.reproduction.boundary import Boundary
@@ -13,7 +12,7 @@ from derive.analysis.reproduction.in_groups import InGroups
 from derive.analysis.reproduction.next_generation import evaluated, strain_of
 from derive.analysis.reproduction.splitting import NoSplittingError, Splitting, blocks, split, terms_in
 from derive.model.frozen import FrozenDict
-from derive.records import Analysis, Equilibrium
+from derive.records import Analysis, Equilibrium, System
 from derive.records.expressions import joined, put
 from derive.records.reproduction import Reproduction
 
@@ -45,7 +44,7 @@ def reproduction_of(analysis: Analysis, is_complete: bool) -> Reproduction | Non
     if not (is_complete or _fed(at, given) or _are_linked(at)):
         return None  # some of them may yet turn out to be the hosts of the others
     try:
-        splittings = [found[0] for block in infected if (found := split(at, block, given))]
+        splittings = [found for block in infected if (found := next(split(at, block, given), None))]
     except NoSplittingError as reason:
         gains = (t.expression for block in infected for t in terms_in(at, block) if t.is_gain)
         if given or any(_is_transfer(at, each) for each in gains):
@@ -135,9 +134,18 @@ def _record(at: Boundary, splittings: list[Splitting]) -> Reproduction:
         strains=tuple(strains),
         symbol=whole,
         provided=joined(sp.And, [put(each.provided, at.state) for each in splittings]),
-        outflows=FrozenDict(names_for(sums, [*reduced.domains, *at.equilibrium.system.domains])),
+        outflows=FrozenDict(zip(_outflow_names(reduced, taken, len(sums)), sums, strict=True)),
         is_epidemic=_is_transfer(at, sp.Add(*new.values())),
     )
+
+
+def _outflow_names(reduced: System, taken: list[str], count: int) -> list[sp.Symbol]:
+    """Numbered alike, with a letter whose numbered forms the model leaves free."""
+    for letter in "kqvw":
+        wishes = [f"{letter}_{k + 1}" for k in range(count)]
+        if (names := fresh_names(reduced, [[each] for each in wishes], taken)) == wishes:
+            break
+    return [sp.Symbol(name, positive=True) for name in names]
 
 
 def _largest(values: Sequence[sp.Expr]) -> sp.Expr:

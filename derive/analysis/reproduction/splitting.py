@@ -75,24 +75,23 @@ def _is_share(at: Boundary, factor: sp.Expr) -> bool:
     return bool(constant == 1 and not rest.has(*at.declared.states) and rest.could_extract_minus_sign())
 
 
-def split(at: Boundary, block: tuple[sp.Symbol, ...], given: Mapping[sp.Symbol, sp.Expr]) -> list[Splitting]:
+def split(
+    at: Boundary, block: tuple[sp.Symbol, ...], given: Mapping[sp.Symbol, sp.Expr]
+) -> Iterator[Splitting]:
     """The splittings that may be valid, the customary one first. Empty if nothing there multiplies."""
     if any(x in given for x in block):
         found = ((x, y, at.slope(given[x], y)) for x, y in pairs(block, block) if x in given)
         choices = [[Term(x, y, given[x], slope, True, False) for x, y, slope in found if slope != 0]]
     else:
         choices = [*_choices(at, terms_in(at, block))]
-    splittings, reasons = [], []
-    for new in dict.fromkeys(tuple(each) for each in choices if each):
+    options, reasons = dict.fromkeys(tuple(each) for each in choices if each), []
+    for new in options:
         try:
-            splittings.append(_checked(at, block, new))
+            yield _checked(at, block, new)
         except NoSplittingError as reason:
             reasons.append(reason)
-        if splittings and splittings[-1].provided is sp.true:
-            break
-    if reasons and not splittings:
+    if reasons and len(reasons) == len(options):
         raise reasons[0]
-    return splittings
 
 
 def _choices(at: Boundary, terms: list[Term]) -> Iterator[list[Term]]:

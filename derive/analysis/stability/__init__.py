@@ -1,1 +1,1 @@
-"""The linearisation at each equilibrium, and what it decides: stability, type and invasion."""
+"""The linearisation at each equilibrium, and what it decides: stability and type."""

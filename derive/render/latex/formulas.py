@@ -38,6 +38,7 @@ def _formulas(page: Page) -> Iterator[tuple[str, Formula]]:
     yield from ((f"group.{symbol.name}", value) for symbol, value in analysis.scales.groups.items())
     for equilibrium in analysis.equilibria:
         yield from ((f"{equilibrium.name}.{key}", value) for key, value in _of(equilibrium))
+    yield "R0", analysis.R0
     for invasion in analysis.invasions:
         yield f"{invasion.equilibrium}.invasion.{invasion.invaders[0].name}", invasion.ratio
         yield f"{invasion.equilibrium}.original.invasion.{invasion.invaders[0].name}", invasion.original

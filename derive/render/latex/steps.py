@@ -22,6 +22,7 @@ from derive.render.latex.views.solving import Solving
 from derive.render.latex.views.spectrum import Spectrum
 from derive.render.latex.views.summary import SummaryView
 from derive.render.latex.views.tables import Tables
+from derive.render.reproduction import Telling
 from derive.render.templating import render
 
 TITLES = {
@@ -29,6 +30,7 @@ TITLES = {
     "model": "The model",
     "scaling": "Scaling",
     "equilibria": "Equilibria",
+    "reproduction": "The basic reproduction number",
     "jacobian": "Linearisation",
     "stability": "Stability",
     "invasion": "Invasion thresholds",
@@ -61,6 +63,7 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
         "view": views,
         "by_name": by_name,
         "summary": SummaryView(page),
+        "told": analysis.reproduction and Telling(analysis, analysis.reproduction),
         "solving": Solving(page),
         "linear": linear,
         "remark": Remarks(page),

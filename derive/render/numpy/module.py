@@ -9,6 +9,7 @@ import sympy as sp
 from derive.records import Analysis, Equilibrium
 from derive.records.expressions import derivative, put
 from derive.records.orbits import Outbreak
+from derive.render.numpy import reproduction
 from derive.render.numpy.equilibria import formulas
 from derive.render.numpy.functions import Body, Coder
 from derive.render.numpy.layout import comment, literal, literals, statement
@@ -47,6 +48,7 @@ def files(analysis: Analysis) -> dict[str, str]:
         original=original,
         attributes={symbol.name: name for symbol, name in attributes.items()},
         groups=original.careful([scales.groups[p] for p in analysis.parameters]),
+        reproduction=reproduction.bodies(analysis, original),
         unit_names=list(units),
         units=original.careful(list(units.values())),
         rates=numeric and coder.plain(system.rates, "xp"),

@@ -12,6 +12,7 @@ from derive.records import Analysis
 from derive.records.expressions import size
 from derive.render.numerals import Numerals
 from derive.render.plain import GREEK, PlainPrinter
+from derive.render.reproduction import symbols_of
 
 LONG_RADICAL, LONG_SUM = 4, 12  # operations; a longer one is named if it is printed twice
 BRIEF, LONGEST = 94, 450  # characters: of a detail that can be left out, and of any formula
@@ -21,6 +22,7 @@ class Phrases:
     def __init__(self, analysis: Analysis, names: Mapping[sp.Expr, str]) -> None:
         systems = analysis.declared, analysis.reduced, analysis.system
         symbols = {symbol for system in systems for symbol in system.domains} | set(analysis.root_symbols)
+        symbols |= {*symbols_of(analysis)}
         self.spelt = {symbol.name for symbol in symbols}
         self.undefined = dict(names)
         letters = {symbol: self.word(symbol.name) for symbol in symbols}

@@ -13,7 +13,7 @@ from derive.records.expressions import product, size
 from derive.render import wording
 from derive.render.phase_line import GENERAL_RULE, fate, has_positive_starts, needs_general_rule
 from derive.render.plain import RELATIONS
-from derive.render.terminal import summary
+from derive.render.terminal import reproduction, summary
 from derive.render.terminal.equilibria import Equilibria
 from derive.render.terminal.phrases import BRIEF, LONG_RADICAL, Phrases, packed
 from derive.render.wording import BIFURCATIONS, TRENDS, listed, lists_every_equilibrium
@@ -49,6 +49,7 @@ class Report:
             ("Conserved", self.totals()),
             ("Scaled", self.scaling()),
             *((each.name, equilibria.lines(each)) for each in analysis.equilibria if not each.special),
+            ("Reproduction", reproduction.lines(analysis, self.say)),
             ("Equilibria", self.no_equilibria()),
             ("Families", self.families(special=False)),
             ("Invasion", self.invasions()),

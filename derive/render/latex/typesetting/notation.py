@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from derive.records import Analysis
 from derive.render.latex.typesetting.ordering import Order
 from derive.render.latex.typesetting.symbols import Alphabet, Glyph, distinct_glyphs, glyph
+from derive.render.reproduction import symbols_of
 
 # The first choice that the model leaves free is taken.
 LETTERS = {
@@ -18,6 +19,9 @@ LETTERS = {
     "scaled_time": (r"\tau", "s", r"\theta"),
     "equilibrium": ("E", "X", "Z", r"\mathcal{E}"),
     "jacobian": ("J", r"\mathcal{J}"),
+    "gains": (r"\mathbf{F}",),
+    "transitions": (r"\mathbf{V}",),
+    "generation": (r"\mathbf{K}",),
     "eigenvalue": (r"\lambda", r"\sigma", "z", r"\zeta"),
     "radical": ("R", "S", r"\rho", "W"),
     "quantity": ("Q", "C", "G"),
@@ -36,6 +40,7 @@ LETTERS = {
     "logarithm": (r"\ell", "L"),
     "part": ("U", "M", "Y"),
     "sum": ("k", r"\kappa", "p", "h"),
+    "outflow": ("q", "v", r"\nu", r"\varkappa"),
 }
 INITIALS = {
     "hopf": "H",
@@ -66,6 +71,10 @@ class Notation:
         self.numbers = {each.name: number for number, each in enumerate(analysis.equilibria)}
         for symbol, (name, state) in analysis.root_symbols.items():
             self.glyphs[symbol] = self.glyphs[state].below(self.numbers[name]).marked("*")
+        for number, symbol in enumerate(symbols_of(analysis)):
+            self.glyphs[symbol] = Glyph(r"\mathcal{R}").below(number)
+        for symbol in analysis.reproduction.outflows if analysis.reproduction else ():
+            self.glyphs[symbol] = self.letters["outflow"].below(symbol.name.partition("_")[2])
         for symbol, state in self._coordinates().items():
             self.glyphs[symbol] = self.glyphs[state].marked("*")
 

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.records.named_tests import NamedTest, by_name
+from derive.records.reproduction import SpectralRadius
 from derive.render.latex.typesetting import boxes
 from derive.render.latex.typesetting.boxes import (
     WIDEST_PIECE,
@@ -135,6 +136,10 @@ class Printer:
             return row(r"\ln", inside if bare else bracketed(inside))
         if isinstance(expression, sp.Abs):
             return row(r"\lvert", self._expression(expression.args[0], True), r"\rvert")
+        if isinstance(expression, sp.Max):
+            return row(r"\max", self._expression(sp.Tuple(*expression.args), flat))
+        if isinstance(expression, SpectralRadius):
+            return row(r"\rho", self(expression.matrix))
         if isinstance(expression, sp.Piecewise):
             cases = [
                 [

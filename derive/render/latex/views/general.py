@@ -314,8 +314,13 @@ class Views:
     def declared(self, states: Sequence[sp.Symbol]) -> list[sp.Symbol]:
         return [self.analysis.scales.states[state] for state in states]
 
+    def summed(self, terms: Sequence[sp.Expr]) -> Formula:
+        """In the order given, with a place to break before each."""
+        gap = self.page.printer().gap(0)
+        return boxes.joined(boxes.row(gap, "+"), [self.page.box(each) for each in terms])
+
     def ratio_name(self, invasion: Invasion) -> Glyph:
-        name = Glyph(r"\mathcal{R}").below(self.page.notation.numbers[invasion.equilibrium])
+        name = Glyph(r"\mathcal{I}").below(self.page.notation.numbers[invasion.equilibrium])
         rivals = [each for each in self.analysis.invasions if each.equilibrium == invasion.equilibrium]
         return (
             name.below(self.page.box(self.declared(invasion.invaders)[0], "variables").tex)

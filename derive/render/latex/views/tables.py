@@ -58,6 +58,10 @@ class Tables:
         rows = [[self.words(kind), self.cell(each)] for kind, each in equilibrium.kinds.items()]
         return self.page.table(["Type", "Condition"], rows, "ll")
 
+    def elasticities(self, groups: dict[sp.Expr, list[sp.Symbol]]) -> str:
+        rows = [[self._symbols(parameters), self.cell(value)] for value, parameters in groups.items()]
+        return self.page.table(["Parameter", "Elasticity"], rows, "cc")
+
     def invasions(self) -> str:
         head = [
             "At",
