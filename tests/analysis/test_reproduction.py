@@ -60,7 +60,7 @@ def test_three_groups_have_the_largest_eigenvalue():
 
 
 def test_what_follows_from_the_number():
-    analysis = typed(SIR, assume=["v < 1"])
+    analysis = typed(SIR, assume=("v < 1",))
     number, module = analysis.reproduction, evaluators(analysis)
     [control] = number.controls
     assert equal(control.critical, read("1 - m*(g + m)/(b*L)", analysis))
