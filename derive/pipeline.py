@@ -13,6 +13,7 @@ from derive import records
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.proof import effort
 from derive.analysis.bifurcations.criticality import find_criticality
+from derive.analysis.bifurcations.directions import find_directions
 from derive.analysis.bifurcations.listing import find_bifurcations
 from derive.analysis.bifurcations.regimes import find_regimes
 from derive.analysis.domain import parameter_region
@@ -101,6 +102,7 @@ STAGES = [
     Stage("invasion thresholds", find_invasions, "analysis loci", "invasions"),
     Stage("bifurcations", find_bifurcations, "model linearisations equilibria families translator",
           "bifurcations surfaces equilibria", only="explicit"),
+    Stage("directions", find_directions, "bifurcations surfaces translator", "bifurcations", only="explicit"),
     Stage("criticality", find_criticality, "bifurcations surfaces", "bifurcations", only="explicit"),
     Stage("regimes", find_regimes, "system loci linearisations translator", "regimes root_symbols",
           only="explicit"),

@@ -9,9 +9,11 @@ from derive.records.bifurcations import (
     Bifurcation,
     BifurcationKind,
     Criticality,
+    Direction,
     Edge,
     Limit,
     Regime,
+    Turn,
     Witness,
 )
 from derive.records.equilibria import Equilibrium, Family, Original, Root, Step, Trend, Verdict

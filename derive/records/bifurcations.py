@@ -45,6 +45,26 @@ class Witness:
 
 
 @dataclass(frozen=True)
+class Direction:
+    """The side of a boundary state's threshold on which the feasible branch lies, given the surface."""
+
+    backward_if: Boolean  # it lies where the critical eigenvalue is stable, and is itself unstable
+    forward_if: Boolean
+    original: Boolean  # `backward_if` in the original parameters
+    is_feasible: bool  # proved of one half of the branch, all along the surface
+    is_epidemic: bool = False  # the surface is R0 = 1
+
+
+@dataclass(frozen=True)
+class Turn:
+    """The value of R0 at a fold that lies below 1, free of the `parameter` that R0 is proportional to."""
+
+    parameter: Symbol
+    value: Expr
+    original: Expr
+
+
+@dataclass(frozen=True)
 class Bifurcation:
     """Its kind holds generically on the surface."""
 
@@ -71,6 +91,13 @@ class Bifurcation:
     matters: bool = True  # False if it changes no stability and no feasible equilibrium meets it
     # The same surface solved for the parameters that say most, where the declaration chose none.
     retold: "Bifurcation | None" = None
+    direction: Direction | None = None  # for a transcritical one on the boundary
+    turn: Turn | None = None  # for a fold of endemic states
+
+    @property
+    def backward_if(self) -> Boolean | None:
+        """Given the surface: the feasible branch is unstable, and lies where it cannot invade."""
+        return self.direction.backward_if if self.direction else None
 
     @property
     def told(self) -> "Bifurcation":

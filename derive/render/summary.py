@@ -19,6 +19,7 @@ MOST_SENTENCES, MOST_ROWS = 5, 6  # which fill half a page
 # Operations: in a formula within a sentence or a coordinate, and in a condition of the table.
 BRIEF, LONGEST = 14, 45
 BELOW = "see below"
+R0 = sp.Symbol("R_0")
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,7 @@ class Summary:
         yield from self._reproduction()
         yield from self._throughout()
         yield from self._invasions()
+        yield from self._directions()
         yield from self._changes()
         yield from self._rivals()
         yield from self._orbits()
@@ -187,6 +189,32 @@ class Summary:
                     grows,
                     ".",
                 ]
+
+    def _directions(self) -> Iterator[Sentence]:
+        """Forward is what a reader expects, so it is news only at R0 = 1."""
+        names = {each.name for each in self.contenders}
+        told = [b for b in self.analysis.bifurcations if b.matters and b.equilibrium in names]
+        for each, found in [(b, b.direction) for b in told if b.direction]:
+            which: Sentence = ["A transcritical bifurcation of ", Points((each.equilibrium,))]
+            if found.is_epidemic:
+                which = ["The bifurcation at ", sp.Eq(R0, 1, evaluate=False)]
+            if found.backward_if is sp.false:
+                if found.is_epidemic:
+                    yield [*which, f" is {wording.direction(found)}."]
+                continue
+            condition = self.shown(found.backward_if, found.original, LONGEST)
+            when: Sentence = (
+                [" is backward if and only if ", condition, " there"] if condition is not None else []
+            )
+            if found.backward_if is sp.true:
+                when = [" is always backward"]
+            effect = (
+                "an endemic state exists below the threshold"
+                if found.is_epidemic
+                else "an unstable equilibrium exists short of the threshold"
+            )
+            yield [*which, *(when or [" is backward on a condition given below"]), f"; then {effect}."]
+            return
 
     def _changes(self) -> Iterator[Sentence]:
         names, kinds = {each.name for each in self.contenders}, list(wording.BIFURCATIONS)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.records import Analysis, Bifurcation, Equilibrium
+from derive.records import Analysis, Bifurcation, Direction, Equilibrium
 from derive.records.stability import HigherOrder
 
 BIFURCATIONS = {  # their names in prose; those that start an oscillation first
@@ -98,6 +98,15 @@ def criticality(bifurcation: Bifurcation) -> str:
     name = str(bifurcation.criticality)
     is_generic = name.endswith("critical") and bifurcation.criticality_scope != "everywhere"
     return CRITICALITIES.get(name, name) + ", exceptional points apart" * is_generic
+
+
+def direction(found: Direction) -> str | None:
+    """The answer where it needs no condition."""
+    if found.backward_if is sp.true:
+        return "always backward"
+    if found.backward_if is sp.false:
+        return "always forward" if found.forward_if is sp.true else "never backward"
+    return None
 
 
 def how_many(bifurcation: Bifurcation) -> str:

@@ -95,6 +95,10 @@ class Domain:
         """Decorates a formula that gives one number."""
         return self._decorated(formula, lambda values: self.run(formula, values))
 
+    def test(self, formula: Formula) -> Formula:
+        """Decorates a condition, which is false outside the domain."""
+        return self._decorated(formula, lambda values: self.run(formula, values, missing=False))
+
     def table(self, *keys: str) -> Formula:
         """Decorates a formula that gives a number for each key."""
 

@@ -42,13 +42,16 @@ def find_bifurcations(
     translator: Translator,
 ) -> Findings:
     found, kept = list[Bifurcation](), list[Surface]()
-    enough = dict[str, Boolean]()
+    enough, by_name = dict[str, Boolean](), {each.name: each for each in equilibria}
     for locus, linearisation in linearisations.items():
         if locus.piece.special or not locus.is_triangular:
             yield skipped(f"Bifurcations of {locus.label} were not sought.")
             continue
         effort.renew(locus.label)
-        for surface in candidates(linearisation):
+        for surface in candidates(linearisation, by_name[locus.names[0]].blocks):
+            if isinstance(surface, str):
+                yield skipped(surface)
+                continue
             if surface.witness.empty and not surface.creeps:
                 continue
             if kind := surface.classified() if surface.witness.found else None:
@@ -63,7 +66,6 @@ def find_bifurcations(
             else:
                 yield from _unclassified(surface, families)
     named = list(_named(model.names, found))
-    by_name = {each.name: each for each in equilibria}
     chosen = () if model.solve_for else retell(tuple(named), kept, linearisations, model.names)
     for place, (record, always) in enumerate(chosen):
         named[place], name = record, kept[place].locus.names[0]

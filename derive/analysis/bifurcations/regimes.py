@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from derive.algebra.cutoffs import PAGE, PARAGRAPH
 from derive.algebra.polynomials.formulas import (
     Factor,
     Formula,
@@ -14,6 +15,7 @@ from derive.algebra.polynomials.formulas import (
     product_has,
     strict,
     variables_in,
+    weight,
 )
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.roots import Root
@@ -24,9 +26,10 @@ from derive.algebra.shortening.conditions import short_condition
 from derive.algebra.shortening.equivalents import shorten, simplify
 from derive.algebra.shortening.inequalities import verbatim, written
 from derive.algebra.solving.root_bounds import ordered_roots
+from derive.analysis.bifurcations.surfaces import FEW_PARAMETERS
 from derive.analysis.domain import parameter_region, preferred
 from derive.analysis.equilibria.locus import Locus
-from derive.analysis.findings import Findings, Found, left_open
+from derive.analysis.findings import Findings, Found, left_open, skipped
 from derive.analysis.stability.linearisation import Linearisation, Linearisations
 from derive.analysis.translator import Translator
 from derive.model.frozen import FrozenDict
@@ -68,6 +71,9 @@ def find_regimes(
     system: System, loci: Sequence[Locus], linearisations: Linearisations, translator: Translator
 ) -> Findings:
     every, loci = loci, [locus for locus in loci if not locus.piece.special]
+    if long := [locus.label for locus in loci if _is_unwieldy(locus, linearisations.get(locus))]:
+        yield skipped(f"Regimes were not listed: the conditions for {long[0]} are too long to combine.")
+        return
     if any(None in locus.exists for locus in loci):
         raise TooHardError("the equilibria were not counted in terms of the parameters")
     spare = sum(len(locus.names) * len(locus.roots) + len(locus.ring.kernels) for locus in every)
@@ -106,6 +112,15 @@ def find_regimes(
     yield Found(
         regimes=tuple(regimes), root_symbols=FrozenDict({s: v for s, v in symbols.items() if s in used})
     )
+
+
+def _is_unwieldy(locus: Locus, linearisation: Linearisation | None) -> bool:
+    """In many parameters, no solver decides which combinations of such conditions occur."""
+    if linearisation is None or len(locus.system.parameters) <= FEW_PARAMETERS:
+        return False
+    stable = linearisation.stable
+    is_rooted = not locus.ring.support(variables_in(stable)).isdisjoint(r.variable for r in locus.roots)
+    return None in locus.exists or weight(stable) > (PARAGRAPH if is_rooted else 2 * PAGE)
 
 
 def _options(

@@ -1,12 +1,13 @@
 """Where an eigenvalue crosses the edge of stability, and what kind of crossing it is."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from flint import ctx
 
+from derive.algebra.cutoffs import PAGE, PARAGRAPH, WORKABLE
 from derive.algebra.polynomials.formulas import Factor, Formula, all_of, any_of, factors_in, product_has
 from derive.algebra.polynomials.fractions import Fraction, degree
 from derive.algebra.polynomials.matrices import dot
@@ -21,9 +22,10 @@ from derive.analysis.equilibria.locus import Locus
 from derive.analysis.stability import routh_hurwitz
 from derive.analysis.stability.linearisation import Linearisation, SpectralFactor
 from derive.numerics.field import Floats
-from derive.records import BifurcationKind
+from derive.records import BifurcationKind, Block, Test
 
 LARGEST_PROJECTION = 14  # terms; a longer equation in the parameters is no better than one in the root
+FEW_PARAMETERS = 4  # up to which the solver can decide a surface of any length
 
 
 @dataclass(eq=False)
@@ -97,15 +99,25 @@ class Surface:
         return self.kind or _steady_kind(self, self.witness.point)
 
 
-def candidates(linearisation: Linearisation) -> Iterator[Surface]:
-    """One for each factor of a critical quantity that is not proved to keep its sign."""
+def candidates(linearisation: Linearisation, blocks: Sequence[Block]) -> Iterator[Surface | str]:
+    """One for each factor of a critical quantity that is not proved to keep its sign.
+
+    A sentence stands for those that were not sought.
+    """
+    if linearisation.stable is True:
+        return
     locus, seen = linearisation.locus, set[tuple[object, Factor]]()
     jet = Jet(locus)
     for pivot in (part.pivot for part in linearisation.parts if part.pivot is not None):
         # A cooperative block can lose stability only as its last pivot passes through zero.
         yield from (Surface(locus, jet, None, pivot, f, f) for f in factors_in(locus.ring.has(pivot, ZERO)))
-    for spectral in linearisation.factors:
-        for kind, quantity, square in _critical_quantities(linearisation, spectral):
+    for place, spectral in enumerate(linearisation.factors):
+        tests = blocks[place].tests if len(blocks) == len(linearisation.factors) else ()
+        for critical in _critical_quantities(linearisation, spectral, tests):
+            if isinstance(critical, str):
+                yield critical
+                continue
+            kind, quantity, square = critical
             quantity = plainest(locus.region, quantity, locus.roots)
             if locus.ring.zero_powers(quantity.variables):
                 continue  # it jumps with the exponent, and does not pass through zero
@@ -123,19 +135,51 @@ def candidates(linearisation: Linearisation) -> Iterator[Surface]:
 
 
 def _critical_quantities(
-    linearisation: Linearisation, spectral: SpectralFactor
-) -> Iterator[tuple[BifurcationKind | None, Fraction, Fraction | None]]:
-    locus, discrete = linearisation.locus, linearisation.locus.system.discrete
+    linearisation: Linearisation, spectral: SpectralFactor, tests: Sequence[Test]
+) -> Iterator[tuple[BifurcationKind | None, Fraction, Fraction | None] | str]:
+    """But for those whose sign the stability tests have settled."""
+    locus, discrete, n = linearisation.locus, linearisation.locus.system.discrete, spectral.degree
+    signed = {(test.kind, test.index) for test in tests if test.sign}
     plane = routh_hurwitz.half_plane(spectral.coefficients, discrete)
-    if not linearisation.is_signed(plane[-1]):
-        yield None, locus.reduce(plane[-1]), None
-    if discrete and not linearisation.is_signed(plane[0]):
+    ends = {("eigenvalue", 0), ("determinant", 0), ("at_one", 0), ("coefficient", n)}
+    if signed.isdisjoint(ends) and not linearisation.is_signed(plane[-1]):
+        if _is_unwieldy(locus, plane[-1]):
+            yield f"Folds and crossings of {locus.label} were not sought: their equation is too long to use."
+        else:
+            yield None, locus.reduce(plane[-1]), None
+    if discrete and ("at_minus_one", 0) not in signed and not linearisation.is_signed(plane[0]):
         yield "flip", locus.reduce(plane[0]), None
-    if spectral.degree > 1 and plane[0] != 0:
-        minors = [plane[0] ** -1, *routh_hurwitz.hurwitz_minors(plane)]
-        if not linearisation.is_signed(minors[-1]) and (below := locus.reduce(minors[-2])) != 0:
-            square = locus.reduce(plane[-1] * minors[-3]) / below
-            yield "neimark_sacker" if discrete else "hopf", locus.reduce(minors[-1]), square
+    if n == 1 or plane[0] == 0 or not signed.isdisjoint({("trace", 0), ("product", 0), ("hurwitz", n - 1)}):
+        return
+    unsought = f"{'Neimark-Sacker' if discrete else 'Hopf'} bifurcations of {locus.label} were not sought"
+    too_long = f"{unsought}: their equation is too long to use."
+    if n > 3 and sum(map(len, plane)) > PAGE:
+        yield too_long
+        return
+    minors = [plane[0] ** -1, *routh_hurwitz.hurwitz_minors(plane)]
+    if linearisation.is_signed(minors[-1]):
+        return
+    if _is_unwieldy(locus, minors[-1]):
+        yield too_long
+    elif (below := locus.reduce(minors[-2])) != 0:
+        square = locus.reduce(plane[-1] * minors[-3]) / below
+        yield "neimark_sacker" if discrete else "hopf", locus.reduce(minors[-1]), square
+
+
+def _is_unwieldy(locus: Locus, quantity: Fraction) -> bool:
+    """A long equation in a few parameters can still be drawn and solved; one in many is of no use."""
+    if len(locus.system.parameters) <= FEW_PARAMETERS:
+        return False
+    if len(quantity) > WORKABLE or (len(locus.system.states) > 3 and locus.is_bulky(quantity)):
+        return True
+    top = locus.reduce(quantity).num
+    if len(top) > WORKABLE:
+        return True
+    roots = {root.variable for root in locus.roots}  # which the solver has to eliminate as well
+    return any(
+        len(factor.poly) > (2 * PAGE if roots.isdisjoint(factor.variables) else PARAGRAPH)
+        for factor in factors_in(locus.ring.has(top, ZERO))
+    )
 
 
 def _images(locus: Locus, factor: Factor, steady: bool) -> list[Factor]:

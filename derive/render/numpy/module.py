@@ -36,7 +36,15 @@ def files(analysis: Analysis) -> dict[str, str]:
     numeric = not analysis.system.has_functions
     # These names are made from those of states and parameters, which need not suit Python.
     names = [*(each.name for each in analysis.equilibria), *analysis.thresholds]
-    attributes = identifiers(map(sp.Symbol, [*names, *(f"{name}_frequency" for name in analysis.thresholds)]))
+    attributes = identifiers(
+        map(
+            sp.Symbol,
+            [
+                *names,
+                *(f"{name}_{end}" for name in analysis.thresholds for end in ("frequency", "is_backward")),
+            ],
+        )
+    )
     coder = Coder(analysis.system, attributes.values(), analysis.root_symbols)
     original, scales, system = Coder(analysis.reduced), analysis.scales, analysis.system
     units = {old.name: unit for old, unit in scales.units.items()} | {"time": 1 / scales.rate}
@@ -56,6 +64,7 @@ def files(analysis: Analysis) -> dict[str, str]:
         curvature=_curvature(analysis, coder),
         equilibria=list(formulas(analysis, coder)) if numeric else [],
         thresholds=list(_thresholds(analysis, coder)),
+        backward=list(_backward(analysis, coder)),
         regimes=coder.careful([each.condition for each in analysis.regimes]),
         regime_roots={
             symbol: (name, len(analysis.parameters) + _roots(analysis[name]).index(state))
@@ -113,6 +122,18 @@ def _thresholds(analysis: Analysis, coder: Coder) -> Iterator[Threshold]:
 def _outbreak(outbreak: Outbreak, coder: Coder) -> Body:
     seed = sp.Add(*(c * x for x, c in outbreak.seeds.items()))
     return coder.plain([outbreak.susceptible, outbreak.per_susceptible, seed])
+
+
+def _backward(analysis: Analysis, coder: Coder) -> Iterator[tuple[str, str, list[sp.Symbol], Body]]:
+    """For each named threshold that can be backward: the function's name, the threshold's, its arguments and body."""
+    seen = set()
+    for each in analysis.bifurcations:
+        if each.name and each.name not in seen and each.backward_if not in (None, sp.false):
+            seen.add(each.name)
+            condition = put(each.backward_if, {each.parameter: each.value})
+            if condition.free_symbols <= set(analysis.parameters):
+                used = [p for p in analysis.parameters if p != each.parameter]
+                yield f"{each.name}_is_backward", each.name, used, coder.careful(condition)
 
 
 def _roots(equilibrium: Equilibrium) -> list[sp.Symbol]:

@@ -104,7 +104,18 @@ class Views:
         """Symmetric branches bifurcate together."""
         return grouped(
             (each.told for each in self.analysis.bifurcations if each.matters),
-            lambda b: (b.among, b.kind, b.name, b.condition, b.partners, b.frequency, b.criticality, b.edges),
+            lambda b: (
+                b.among,
+                b.kind,
+                b.name,
+                b.condition,
+                b.partners,
+                b.frequency,
+                b.criticality,
+                b.edges,
+                b.direction,
+                b.turn,
+            ),
         )
 
     @cached_property
