@@ -213,7 +213,10 @@ class Summary:
                 if found.is_epidemic
                 else "an unstable equilibrium exists short of the threshold"
             )
-            yield [*which, *(when or [" is backward on a condition given below"]), f"; then {effect}."]
+            turns = [b.turn for b in self.analysis.bifurcations if b.turn and found.is_epidemic]
+            least = self.shown(turns[0].value, turns[0].original, LONGEST) if len(turns) == 1 else None
+            end: Sentence = ["."] if least is None else [", down to ", sp.Eq(R0, least, evaluate=False), "."]
+            yield [*which, *(when or [" is backward on a condition given below"]), f"; then {effect}", *end]
             return
 
     def _changes(self) -> Iterator[Sentence]:

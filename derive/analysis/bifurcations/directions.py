@@ -7,6 +7,7 @@ On the centre manifold u' = λu + au², with u > 0 feasible. The branch u = -λ/
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import sympy as sp
 from flint import ctx
 from sympy.logic.boolalg import Boolean
 
@@ -22,9 +23,11 @@ from derive.algebra.shortening.equivalents import cost, simplify
 from derive.algebra.shortening.inequalities import written
 from derive.analysis.bifurcations.normal_forms import is_nonzero
 from derive.analysis.bifurcations.surfaces import Surface
+from derive.analysis.bifurcations.turns import turn_of
 from derive.analysis.findings import Findings, Found, skipped
 from derive.analysis.translator import Translator
 from derive.records import Bifurcation, Direction
+from derive.records.reproduction import Reproduction
 
 SHORTENING = 600_000  # steps for one surface: the condition is exact without them
 
@@ -38,7 +41,10 @@ class Unfolding:
 
 
 def find_directions(
-    bifurcations: Sequence[Bifurcation], surfaces: Sequence[Surface], translator: Translator
+    bifurcations: Sequence[Bifurcation],
+    surfaces: Sequence[Surface],
+    translator: Translator,
+    reproduction: Reproduction | None,
 ) -> Findings:
     records = list(bifurcations)
     for place, surface in enumerate(surfaces):
@@ -47,7 +53,7 @@ def find_directions(
             continue
         try:
             with effort.allowance(SHORTENING):
-                direction = _direction(surface, translator)
+                direction = _direction(surface, translator, reproduction)
         except (ZeroDivisionError, TooHardError):
             yield skipped(
                 f"Whether the transcritical bifurcation of {record.equilibrium} is forward or backward "
@@ -56,9 +62,30 @@ def find_directions(
             continue
         records[place] = replace(record, direction=direction)
         yield Found(bifurcations=tuple(records))
+    onsets = (b for b in records if b.direction and b.direction.is_epidemic and b.backward_if is not sp.false)
+    endemic = {name for each in onsets for name in each.partners}
+    for place, surface in enumerate(surfaces):
+        record = records[place]
+        if record.kind == "fold" and record.equilibrium in endemic and reproduction and reproduction.scaled:
+            with effort.allowance(SHORTENING):
+                records[place] = replace(record, turn=turn_of(surface, reproduction.scaled, translator))
+            yield Found(bifurcations=tuple(records))
 
 
-def _direction(surface: Surface, translator: Translator) -> Direction | None:
+def _is_epidemic(surface: Surface, found: Reproduction | None, translator: Translator) -> bool:
+    """Whether the surface is R0 = 1: the one strain's block is singular, with a positive null vector."""
+    locus = surface.locus
+    if found is None or found.equilibrium not in locus.names or len(found.strains) != 1:
+        return False
+    critical = {translator.scales.states[locus.system.states[k]] for k in _invaders(surface)}
+    return found.is_epidemic and (
+        critical <= set(found.strains[0].infected)
+        or set(found.infected) == {translator.scales.states[x] for x in locus.face.absent}
+        and len(found.infected) == 1
+    )
+
+
+def _direction(surface: Surface, translator: Translator, found: Reproduction | None) -> Direction | None:
     ring = surface.locus.ring
     unfoldings = []
     for k in _invaders(surface):
@@ -76,7 +103,8 @@ def _direction(surface: Surface, translator: Translator) -> Direction | None:
     backward, forward = (
         _written(surface, all_of([feasible, ring.has(signed, signs)])) for signs in (POSITIVE, NEGATIVE)
     )
-    return Direction(backward, forward, translator.condition(backward), feasible is True)
+    is_epidemic = feasible is True and _is_epidemic(surface, found, translator)
+    return Direction(backward, forward, translator.condition(backward), feasible is True, is_epidemic)
 
 
 def _written(surface: Surface, formula: Formula) -> Boolean:

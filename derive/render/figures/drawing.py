@@ -12,10 +12,12 @@ from matplotlib.axes import Axes
 from derive.model.errors import ModelError
 from derive.render.figures.painters import (
     bifurcation_diagram,
+    flow_diagram,
     one_state,
     panels,
     parameter_maps,
     portraits,
+    threshold_diagram,
     time_series,
     trace_determinant,
 )
@@ -28,6 +30,8 @@ PAINTERS: dict[str, Callable[[Any, Scene, Figure], None]] = {
     "cobweb": one_state.cobweb,
     "time_series": time_series.time_series,
     "bifurcation_diagram": bifurcation_diagram.bifurcation_diagram,
+    "threshold_diagram": threshold_diagram.threshold_diagram,
+    "flow_diagram": flow_diagram.flow_diagram,
     "regime_map": parameter_maps.regime_map,
     "threshold_surface": parameter_maps.threshold_surface,
     "trace_determinant": trace_determinant.trace_determinant,
@@ -40,7 +44,7 @@ def draw(scene: Scene, figure: Figure, ax: Axes | None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = _axes(pyplot.figure(figsize=_size(figure), layout="constrained"), figure)
+        ax = _axes(pyplot.figure(figsize=_size(scene, figure), layout="constrained"), figure)
     elif not isinstance(ax, Axes) or ax.name != _projection(figure):
         raise ModelError(f'{figure.key} needs matplotlib axes with projection="{_projection(figure)}"')
     with np.errstate(all="ignore"):
@@ -54,13 +58,15 @@ def draw(scene: Scene, figure: Figure, ax: Axes | None) -> Axes:
 def pdf(scene: Scene, figure: Figure, creator: str) -> bytes:
     stream = io.BytesIO()
     with matplotlib.style.context(["default", STYLE]):
-        page = matplotlib.figure.Figure(figsize=_size(figure), layout="constrained")
+        page = matplotlib.figure.Figure(figsize=_size(scene, figure), layout="constrained")
         draw(scene, figure, _axes(page, figure))
         page.savefig(stream, format="pdf", dpi=300, metadata={"CreationDate": None, "Creator": creator})
     return stream.getvalue()
 
 
-def _size(figure: Figure) -> tuple[float, float]:
+def _size(scene: Scene, figure: Figure) -> tuple[float, float]:
+    if figure.kind == "flow_diagram":
+        return flow_diagram.size(scene.analysis)
     return panels.size(figure) if figure.panels else SIZE
 
 

@@ -1,19 +1,22 @@
 """Which figures a model gets, and at which parameter values. Nothing here draws."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from derive.model.frozen import FrozenDict
 from derive.numerics.parameter_values import default_values, holds, regimes_with_examples
 from derive.records import Analysis, Bifurcation, Regime, Values
+from derive.render.figures.compartments import arrows
+from derive.render.figures.epidemic_values import dial, showing_backward
 from derive.render.figures.scene import Scene
 from derive.render.figures.showcase import clearest
 from derive.render.wording import BIFURCATIONS
 
 MOST_PORTRAITS = 4  # with a file each
 MOST_PANELS = 6  # two rows of three
+MOST_COMPARTMENTS = 12  # in a flow diagram that can still be read
 OSCILLATORY = ("hopf", "flip", "neimark_sacker")
 MARKS = "Filled marks are stable equilibria and open ones unstable"
 
@@ -34,6 +37,8 @@ class Figure:
     @property
     def values(self) -> Values:
         """The parameters that are held fixed and matter to the picture."""
+        if self.kind == "flow_diagram":
+            return FrozenDict({})
         used = self.surface.condition.free_symbols if self.surface else self.point.keys()
         return FrozenDict({p: value for p, value in self.point.items() if p in used and p not in self.varied})
 
@@ -53,7 +58,30 @@ def planned(analysis: Analysis) -> tuple[Figure, ...]:
         else clearest(scene, each, point) or each.example
         for each in _compared(regimes)
     }
-    return (*_state_space(analysis, default, point, examples), *_parameter_space(analysis, point))
+    epidemic, others = [*_epidemic(scene, point)], [*_parameter_space(analysis, point)]
+    if any(each.kind == "threshold_diagram" for each in epidemic):
+        others = [replace(f, shown=False) if f.kind == "bifurcation_diagram" else f for f in others]
+    return (*_state_space(analysis, default, point, examples), *others, *epidemic)
+
+
+def _epidemic(scene: Scene, point: Values) -> Iterator[Figure]:
+    analysis = scene.analysis
+    if analysis.reproduction is None or not analysis.reproduction.is_epidemic:
+        return
+    if not analysis.system.discrete and 1 < len(analysis.declared.states) <= MOST_COMPARTMENTS:
+        caption = (
+            "The compartments, with the infected ones shaded. An arrow from a box bears its rate per head."
+        )
+        if not all(each.drains for each in arrows(analysis.declared)):
+            caption += " A dashed one takes nothing from its box."
+        yield Figure("flow_diagram", "flow_diagram", caption, point)
+    if len(scene.generic) > 1 and (setter := dial(scene)):
+        point = point if analysis.model.values else showing_backward(setter) or point
+        caption = (
+            f"Equilibria against the reproduction number, as {setter.parameter} varies: "
+            "solid where stable, dashed where not."
+        )
+        yield Figure("threshold_diagram", "threshold_diagram", caption, point, (setter.parameter,))
 
 
 def _compared(regimes: list[Regime]) -> list[Regime]:

@@ -15,6 +15,8 @@ from derive.render.wording import listed, title_of
 
 # The step that a figure follows. The others, which show orbits, follow the nullclines.
 PLACES = {
+    "flow_diagram": "model",
+    "threshold_diagram": "bifurcations",
     "trace_determinant": "stability",
     "bifurcation_diagram": "bifurcations",
     "threshold_surface": "bifurcations",

@@ -125,7 +125,7 @@ def _outbreak(outbreak: Outbreak, coder: Coder) -> Body:
 
 
 def _backward(analysis: Analysis, coder: Coder) -> Iterator[tuple[str, str, list[sp.Symbol], Body]]:
-    """For each named threshold that can be backward: the function's name, the threshold's, its arguments and body."""
+    """Where a threshold can be backward: the function's name, the threshold's, its arguments and body."""
     seen = set()
     for each in analysis.bifurcations:
         if each.name and each.name not in seen and each.backward_if not in (None, sp.false):

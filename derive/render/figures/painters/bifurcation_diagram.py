@@ -28,7 +28,7 @@ def bifurcation_diagram(ax: Axes, scene: Scene, figure: Figure) -> None:
     names = scene.crossed(*({**figure.point, parameter: sweep[k]} for k in (changes, changes + 1)))
     for k in changes:
         ax.axvline(sweep[k : k + 2].mean(), color="0.7", linewidth=0.6, zorder=0)
-    _name_changes(ax, (sweep[changes] - sweep[0]) / np.ptp(sweep), list(names))
+    name_changes(ax, (sweep[changes] - sweep[0]) / np.ptp(sweep), list(names))
     restless = sweep[np.array([bool(existing) and not stable for existing, stable in outcomes])[index]]
     # Branches rise steeply from a fold, so it gets more points.
     sweep = np.unique(np.r_[sweep, *(np.linspace(sweep[k], sweep[k + 1], 60) for k in changes)])
@@ -39,12 +39,12 @@ def bifurcation_diagram(ax: Axes, scene: Scene, figure: Figure) -> None:
     heights.append(_attractors(ax, scene, figure, restless, row))
     ax.set(xlim=(sweep[0], sweep[-1]), ylim=marks.padded(np.concatenate(heights), 0.1))
     stable = {name: scene.equilibria[name].is_stable(*at) for name in states}
-    _branches(ax, scene, sweep, {name: values[row] for name, values in states.items()}, stable)
+    branches(ax, scene, sweep, {name: values[row] for name, values in states.items()}, stable)
     ax.set(xlabel=scene.symbol(parameter), ylabel=scene.symbol(analysis.states[row]))
     marks.legend(ax)
 
 
-def _name_changes(ax: Axes, places: Floats, names: list[str]) -> None:
+def name_changes(ax: Axes, places: Floats, names: list[str]) -> None:
     """Above the axes, on a further line where two names would touch."""
     ends = [-1.0] * 3
     for place, name in zip(places, names, strict=True):
@@ -91,7 +91,7 @@ def _without_poles(values: Floats) -> Floats:
     return values[np.abs(values) <= 2 * np.percentile(np.abs(values), 80)] if values.size else values
 
 
-def _branches(
+def branches(
     ax: Axes, scene: Scene, sweep: Floats, curves: dict[str, Floats], stable: dict[str, Any]
 ) -> None:
     """Branches that coincide are dashed once, since two dashed lines would pass for a solid one."""
