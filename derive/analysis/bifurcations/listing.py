@@ -25,7 +25,7 @@ from derive.analysis.bifurcations.chains import (
 )
 from derive.analysis.bifurcations.participants import with_participants
 from derive.analysis.bifurcations.side_conditions import side_condition
-from derive.analysis.bifurcations.surfaces import Surface, candidates
+from derive.analysis.bifurcations.surfaces import Surface, candidates, is_large
 from derive.analysis.findings import Amended, Findings, Found, left_open, skipped
 from derive.analysis.stability.linearisation import Linearisations
 from derive.analysis.translator import Translator
@@ -57,7 +57,7 @@ def find_bifurcations(
             if kind := surface.classified() if surface.witness.found else None:
                 used = [locus.ring.index[each.parameter] for each in found if each.parameter is not None]
                 record, always = _record(surface, kind, [*locus.prefer, *used], linearisation.stable)
-                if always is not None:
+                if always is not None and not linearisation.is_named:
                     enough[record.equilibrium] = always
                 record = replace(record, original=translator.condition(record.condition))
                 for each in with_participants(record, surface, equilibria):
@@ -69,6 +69,8 @@ def find_bifurcations(
     chosen = () if model.solve_for else retell(tuple(named), kept, linearisations, model.names)
     for place, (record, always) in enumerate(chosen):
         named[place], name = record, kept[place].locus.names[0]
+        if linearisations[kept[place].locus].is_named:
+            continue  # its `stable` is only a part of the condition
         if always is None and name not in enough and record.kind in ("hopf", "flip", "neimark_sacker"):
             with effort.allowance(SEARCH):
                 stable = linearisations[kept[place].locus].stable
@@ -97,7 +99,9 @@ def _unclassified(surface: Surface, families: Sequence[Family]) -> Findings:
     where = written(surface.locus.given, Atom((surface.equation,), ZERO))
     place = f"where {where.lhs} = {where.rhs}" if size(where) < LINE else "on a surface too long to print"
     names = surface.locus.label
-    if not surface.witness.settled:
+    if not surface.witness.settled and size(where) >= LINE and is_large(surface.locus):
+        yield skipped(f"A surface too long to print was not searched to the end for bifurcations of {names}.")
+    elif not surface.witness.settled:
         yield left_open(f"It was not decided whether {names} has a bifurcation {place}.")
     elif not any(_explains(family, surface) for family in families):
         yield left_open(

@@ -104,10 +104,12 @@ def candidates(linearisation: Linearisation, blocks: Sequence[Block]) -> Iterato
 
     A sentence stands for those that were not sought.
     """
-    if linearisation.stable is True:
+    if linearisation.stable is True and not linearisation.is_named:
         return
     locus, seen = linearisation.locus, set[tuple[object, Factor]]()
     jet = Jet(locus)
+    if any(part.argument and part.argument.kind == "named" for part in linearisation.parts):
+        yield from _without_spectrum(locus, jet)
     for pivot in (part.pivot for part in linearisation.parts if part.pivot is not None):
         # A cooperative block can lose stability only as its last pivot passes through zero.
         yield from (Surface(locus, jet, None, pivot, f, f) for f in factors_in(locus.ring.has(pivot, ZERO)))
@@ -132,6 +134,21 @@ def candidates(linearisation: Linearisation, blocks: Sequence[Block]) -> Iterato
                 for image in images:
                     others = product_has([each for each in images if each is not image], NONZERO)
                     yield Surface(locus, jet, kind, quantity, factor, image, side, square, others)
+
+
+def _without_spectrum(locus: Locus, jet: Jet) -> Iterator[Surface | str]:
+    """Where the characteristic polynomial is left named, a quadratic still shows its own fold."""
+    ring, roots = locus.ring, locus.roots
+    if len(roots) == 1 and roots[0].kind == "quadratic" and len(roots[0].poly) <= PARAGRAPH:
+        slope = ring.derivative(Fraction(roots[0].poly), roots[0].variable)
+        for factor in factors_in(ring.has(slope, ZERO)):
+            if roots[0].variable in factor.variables:
+                for image in _images(locus, factor, steady=True):
+                    yield Surface(locus, jet, None, slope, factor, image)
+    yield (
+        f"Not every bifurcation of {locus.label} was sought, and in particular no onset of oscillations: "
+        "part of its characteristic polynomial is too long to expand."
+    )
 
 
 def _critical_quantities(
@@ -166,9 +183,13 @@ def _critical_quantities(
         yield "neimark_sacker" if discrete else "hopf", locus.reduce(minors[-1]), square
 
 
+def is_large(locus: Locus) -> bool:
+    return len(locus.system.parameters) > FEW_PARAMETERS
+
+
 def _is_unwieldy(locus: Locus, quantity: Fraction) -> bool:
     """A long equation in a few parameters can still be drawn and solved; one in many is of no use."""
-    if len(locus.system.parameters) <= FEW_PARAMETERS:
+    if not is_large(locus):
         return False
     if len(quantity) > WORKABLE or (len(locus.system.states) > 3 and locus.is_bulky(quantity)):
         return True

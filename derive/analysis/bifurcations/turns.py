@@ -9,7 +9,7 @@ from derive.analysis.bifurcations.surfaces import Surface
 from derive.analysis.bifurcations.thresholds import solve_surface
 from derive.analysis.translator import Translator
 from derive.records import Turn
-from derive.records.expressions import is_rational, product, size
+from derive.records.expressions import is_rational, product, put, raised, size
 
 
 def turn_of(fold: Surface, number: sp.Expr, translator: Translator) -> Turn | None:
@@ -32,13 +32,21 @@ def turn_of(fold: Surface, number: sp.Expr, translator: Translator) -> Turn | No
             or not threshold.value.free_symbols.isdisjoint(locus.system.labels)
         ):
             continue
-        discriminant = root.discriminant
-        rising = ring.derivative(
-            discriminant if isinstance(discriminant, Fraction) else Fraction(discriminant), index
-        )
+        rising = ring.derivative(Fraction(root.discriminant), index)
         if fold.region.implies(ring.has(rising, POSITIVE)):
             options.append((parameter, product(compact(ring, rest), threshold.value)))
     if not options:
         return None
     parameter, value = min(options, key=lambda option: size(option[1]))
+    value = _one_radical(value)
     return Turn(parameter, value, translator.value(value))
+
+
+def _one_radical(value: sp.Expr) -> sp.Expr:
+    """A product of real square roots as one, from which the groups' denominators can be taken out."""
+    for part in sp.preorder_traversal(value):
+        roots = [each for each in part.args if each.is_Pow and each.exp == sp.S.Half]
+        if part.is_Mul and len(roots) > 1:
+            together = raised(product(*(each.base for each in roots)), sp.S.Half)
+            return put(value, {part: product(*(each for each in part.args if each not in roots), together)})
+    return value

@@ -1,7 +1,7 @@
 """The arrows of a flow diagram, read off the equations. With their signs they add up to the rates."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -9,6 +9,7 @@ import sympy as sp
 
 from derive.records import System
 
+MOST_TERMS = 6  # of a loss, whose subsets are tried
 Shares = dict[sp.Symbol, sp.Expr]  # the coefficient of one function of the states in each rate
 
 
@@ -22,15 +23,33 @@ class Arrow:
 
 def arrows(system: System) -> list[Arrow]:
     merged = defaultdict[tuple[sp.Symbol | None, sp.Symbol | None, bool], sp.Expr](lambda: sp.S.Zero)
-    for shape, shares in _by_shape(system).items():
-        for each in _of_shape(shape, shares):
-            merged[each.source, each.target, each.drains] += each.flux
+    rates, rests = _with_rests(system)
+    for shape, shares in _by_shape(system, rates).items():
+        for each in _of_shape(shape, shares, rests):
+            merged[each.source, each.target, each.drains] += each.flux.xreplace(rests)
     return [Arrow(source, target, flux, drains) for (source, target, drains), flux in merged.items()]
 
 
-def _by_shape(system: System) -> dict[sp.Expr, Shares]:
+def _with_rests(system: System) -> tuple[list[sp.Expr], Shares]:
+    """The rates with a symbol for each factor such as 1 - p, which is one share and not a gain and a loss."""
+    names: dict[sp.Expr, sp.Symbol] = {}
+
+    def named(part: sp.Expr) -> sp.Expr:
+        sign, others = part.as_coeff_Add()
+        if abs(sign) != 1 or part.has(*system.states) or _losses(sign * others) != -sign * others:
+            return part
+        return sign * names.setdefault(sign * part, sp.Dummy())
+
+    rates = [rate.replace(lambda part: part.is_Add, named) for rate in system.rates]
+    rests: Shares = {}
+    for rest, name in names.items():  # inner ones come first
+        rests[name] = rest.xreplace(rests)
+    return rates, rests
+
+
+def _by_shape(system: System, rates: list[sp.Expr]) -> dict[sp.Expr, Shares]:
     found = defaultdict[sp.Expr, Shares](dict)
-    for state, rate in zip(system.states, system.rates, strict=True):
+    for state, rate in zip(system.states, rates, strict=True):
         for term in _terms(rate):
             coefficient, shape = term.as_independent(*system.states, as_Add=False)
             found[shape][state] = found[shape].get(state, sp.S.Zero) + coefficient
@@ -51,26 +70,38 @@ def _losses(share: sp.Expr) -> sp.Expr:
     return sp.Add(*(-term for term in sp.Add.make_args(share) if term.as_coeff_Mul()[0] < 0))
 
 
-def _of_shape(shape: sp.Expr, shares: Shares) -> Iterator[Arrow]:
+def _subsets(items: Sequence[sp.Expr]) -> Iterator[tuple[sp.Expr, ...]]:
+    """The largest first."""
+    return (each for size in range(len(items), 0, -1) for each in combinations(items, size))
+
+
+def _paid(gain: sp.Expr, loss: sp.Expr, rests: Shares) -> sp.Expr | None:
+    """The part of the loss that equals the gain."""
+    if _losses(loss - gain) == 0:
+        return gain
+    related = [t for t in sp.Add.make_args(loss) if t.free_symbols <= gain.free_symbols][:MOST_TERMS]
+    parts = (sp.Add(*terms) for terms in _subsets(related))
+    return next((part for part in parts if sp.expand((part - gain).xreplace(rests)) == 0), None)
+
+
+def _of_shape(shape: sp.Expr, shares: Shares, rests: Shares) -> Iterator[Arrow]:
     """A gain is a transfer if it cancels part of a loss, alone or with others, as p and 1 - p do."""
-    holders = [x for x in shares if x in sp.numer(shape).free_symbols]
-    for source in sorted(holders, key=lambda x: shares[x] + _losses(shares[x]) != 0):
-        loss = _losses(shares[source])
-        gainers = [x for x, share in shares.items() if x != source and share + _losses(share) != 0]
-        for group in (g for size in range(len(gainers), 0, -1) for g in combinations(gainers, size)):
-            gain = sp.Add(*(shares[x] for x in group))
-            if gain != 0 and _losses(loss - gain) == 0 and _losses(gain) == 0:
+    for source in [x for x, share in shares.items() if _losses(share) != 0 and sp.numer(shape).has(x)]:
+        gains = {
+            x: gain for x, share in shares.items() if x != source and (gain := share + _losses(share)) != 0
+        }
+        for group in _subsets([*gains]):
+            paid = _paid(sp.Add(*map(gains.get, group)), _losses(shares[source]), rests)
+            if paid is not None:
                 for target in group:
-                    yield Arrow(source, target, shares[target] * shape)
-                    shares[target] = sp.S.Zero
-                shares[source] += gain
+                    yield Arrow(source, target, gains[target] * shape)
+                    shares[target] -= gains[target]
+                shares[source] += paid
                 break
     for state, share in shares.items():
         loss = _losses(share)
-        if share + loss != 0 and (state not in holders or sp.factor_terms(share).is_Mul and share.is_Add):
-            loss = sp.S.Zero  # a gain with a factor such as 1 - p
         if loss != 0:
             yield Arrow(state, None, loss * shape)
         if share + loss != 0:
-            maker = shape if shape in shares.keys() | shape.free_symbols and shape != state else None
+            maker = shape if shape.is_Symbol and shape != state else None
             yield Arrow(maker, state, (share + loss) * shape, drains=maker is None)

@@ -73,23 +73,38 @@ def _rate(arrow: Arrow) -> sp.Expr:
     """Per head of the source, if there is one."""
     terms = sp.Add.make_args(arrow.flux)
     whole = sp.Add(*(term / (arrow.source or 1) for term in terms))
-    return min(sp.factor_terms(whole), sp.factor(whole), key=operations)
+    return min(sp.factor_terms(whole), whole, key=operations)
 
 
 def _long_rates(found: Sequence[Arrow]) -> list[sp.Expr]:
     return list(dict.fromkeys(rate for rate in map(_rate, found) if operations(rate) > LONGEST))
 
 
-def _text(scene: Scene, expression: sp.Expr) -> str:
-    names = {symbol: f"{{{scene.notation.glyphs[symbol].tex()}}}" for symbol in expression.free_symbols}
+def _tex(scene: Scene, expression: sp.Expr) -> str:
+    """On one line, with parameters before states and gains before losses, as rates are usually written."""
+    states = scene.analysis.declared.states
+    if expression.is_Add:
+        terms = sorted(
+            expression.as_ordered_terms(), key=lambda t: (t.could_extract_minus_sign(), t.has(*states))
+        )
+        return "".join(
+            f"-{_tex(scene, -t)}" if t.could_extract_minus_sign() else f"+{_tex(scene, t)}" for t in terms
+        ).removeprefix("+")
     top, bottom = sp.fraction(expression)
-    parts = [sp.latex(each, symbol_names=names) for each in (top, bottom)]
-    if bottom != 1:
-        parts = [
-            f"({t})" if e.is_Add or (k and e.is_Mul) else t
-            for k, (e, t) in enumerate(zip((top, bottom), parts, strict=True))
-        ]
-    text = f"${'/'.join(parts[: 1 + (bottom != 1)])}$".replace(r"\left(", "(").replace(r"\right)", ")")
+    if bottom == 1 and not expression.is_Mul:
+        names = {s: f"{{{scene.notation.glyphs[s].tex()}}}" for s in expression.free_symbols}
+        return str(sp.latex(expression, symbol_names=names))
+
+    def factors(part: sp.Expr) -> str:
+        ordered = sorted(part.as_ordered_factors(), key=lambda f: (not f.is_Number, f.has(*states)))
+        return r"\,".join(f"({_tex(scene, f)})" if f.is_Add else _tex(scene, f) for f in ordered)
+
+    below = f"({factors(bottom)})" if bottom.is_Mul else factors(bottom)
+    return factors(top) + f"/{below}" * (bottom != 1)
+
+
+def _text(scene: Scene, expression: sp.Expr) -> str:
+    text = f"${_tex(scene, expression)}$"
     try:
         MathTextParser("path").parse(text)
     except ValueError:
@@ -98,7 +113,7 @@ def _text(scene: Scene, expression: sp.Expr) -> str:
 
 
 def _places(states: Sequence[sp.Symbol], found: Sequence[Arrow]) -> dict[sp.Symbol, Floats]:
-    """A box stands one column after the last earlier state that feeds it. Separate populations are stacked."""
+    """A box stands one column after the earlier states that feed it. Separate populations are stacked."""
     links = [(a.source, a.target) for a in found if a.source is not None and a.target is not None]
     places, top = dict[sp.Symbol, Floats](), 0
     both_ways = [*links, *((b, a) for a, b in links)]
@@ -120,7 +135,7 @@ def _places(states: Sequence[sp.Symbol], found: Sequence[Arrow]) -> dict[sp.Symb
 def _frame(places: dict[sp.Symbol, Floats], found: Sequence[Arrow]) -> tuple[Floats, Floats]:
     centres = np.array([*places.values()])
     low, high = centres.min(axis=0) - MARGIN, centres.max(axis=0) + MARGIN
-    spare = max(0, 4.6 - (high[0] - low[0])) / 2  # so that the notes do not magnify a small diagram
+    spare = max(0, 4.6 - (high[0] - low[0])) / 2  # or the notes would magnify a small diagram
     return low - (spare, LINE * len(_long_rates(found))), high + (spare, 0)
 
 
