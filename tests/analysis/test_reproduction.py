@@ -79,6 +79,7 @@ def test_what_follows_from_the_number():
 
 def test_each_strain_invades_the_other_by_the_ratio_of_their_numbers():
     analysis = typed("S' = 1 - a*S*x - b*S*y - S; x' = a*S*x - g*x; y' = b*S*y - h*y")
+    assert not analysis.open_questions
     assert evaluators(analysis).R0(a=np.array([1, 8]), b=3, g=2, h=1) == pytest.approx([3, 4])
     [invasion] = [each for each in analysis.invasions if each.equilibrium == "S_x_only"]
     assert equal(invasion.original, read("b*g/(a*h)", analysis))

@@ -37,7 +37,7 @@ def controls(at: Boundary, value: sp.Expr) -> Iterator[Control]:
     """Where R0 falls with such a parameter, and R0 = 1 is linear in it."""
     value = value.base if value.is_Pow and value.exp.is_positive else value
     region, ring = at.translator.region, at.translator.ring
-    if not is_rational(value) or len(number := ring(value)) > 2 * MOST_TERMS:
+    if value.has(sp.Max) or not is_rational(value) or len(number := ring(value)) > 2 * MOST_TERMS:
         return
     for p in (each for each in at.declared.parameters if value.has(each) and _is_control(at, each)):
         index = ring.index[p]
