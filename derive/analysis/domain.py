@@ -11,6 +11,8 @@ from derive.algebra.proof.prover import Region
 from derive.model.domains import Domain
 from derive.records.system import System
 
+LARGE = 9  # states and parameters together
+
 
 def parameter_region(
     system: System, positive: Iterable[sp.Symbol] = (), extra: Sequence[sp.Basic] = (), spare: int = 0
@@ -29,6 +31,11 @@ def parameter_region(
     region = Region(ring, all_of(facts))
     ring.assumed_sign = region.sign
     return region
+
+
+def is_large(system: System) -> bool:
+    """Whether it is of a paper's size, where only what a paper would report is worth the time."""
+    return len(system.states) >= 3 and len(system.states) + len(system.parameters) >= LARGE
 
 
 def preferred(system: System, ring: Ring) -> list[int]:

@@ -13,7 +13,7 @@ from derive.algebra.polynomials.kernels import whole_root
 from derive.algebra.polynomials.signs import RELATIONS
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.inequalities import written
-from derive.analysis.domain import parameter_region
+from derive.analysis.domain import is_large, parameter_region
 from derive.records import Scales, System
 from derive.records.expressions import is_rational, joined, length, product, put, raised, size
 
@@ -54,7 +54,8 @@ class Translator:
         direct = product(unit, put(expression, self.meaning))
         if self._is_simple(expression):
             return min(compact(self.ring, self.fraction(expression, unit)), direct, key=size)
-        afresh = self._with_one_radical(expression, unit)
+        is_long = is_large(self.reduced) and size(expression) > PARAGRAPH
+        afresh = None if is_long else self._with_one_radical(expression, unit)
         if afresh is not None and length(afresh) <= length(direct) + 2:  # fractions within fractions cost
             return afresh
         if not expression.is_Mul:

@@ -74,6 +74,8 @@ class Equilibrium:
     system: System = field(repr=False)
     reduced: System = field(repr=False)
     scales: Scales = field(repr=False)
+    # Named functions of the states, such as the force of infection. A step or a root may be for one of them.
+    forces: Values = field(default_factory=FrozenDict)
     jacobian: ImmutableMatrix | None = None
     reduced_jacobian: ImmutableMatrix | None = None  # in the coordinates
     trace: Expr | None = None

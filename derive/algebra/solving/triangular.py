@@ -23,6 +23,7 @@ from derive.algebra.polynomials.signs import NONNEGATIVE, NONZERO, POSITIVE, ZER
 from derive.algebra.proof.prover import Region
 
 MOST_STEPS = 200  # ends a splitting into cases that would not end by itself
+LARGEST_STEP = 10**8  # a bound on the terms of one substitution, past which it takes minutes and gigabytes
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,12 @@ def solve(
     Later unknowns are eliminated first. A piece that needs more than `depth` coincidences is left unsolved,
     with its equations.
     """
-    finished, waiting = list[Piece](), [Piece(tuple(equations), tuple(unknowns), side)]
+    return completed(region, Piece(tuple(equations), tuple(unknowns), side), depth)
+
+
+def completed(region: Region, start: Piece, depth: float = inf, longest: float = inf) -> list[Piece]:
+    """As `solve`, from a piece that may be partly solved. It gives up on more than `longest` terms."""
+    finished, waiting = list[Piece](), [start]
     for _ in range(MOST_STEPS):
         if not waiting:
             return finished
@@ -86,6 +92,8 @@ def solve(
             continue
         if piece.side is False or (piece.special and region.excludes(_all_facts(region.ring, piece))):
             continue
+        if any(len(each) > longest for each in piece.equations):
+            raise TooHardError("the equations grow too long")
         if piece.equations:
             waiting.extend(reversed(list(_step(region.ring, piece))))
         else:
@@ -199,6 +207,8 @@ def _linear(ring: Ring, piece: Piece, poly: Poly, variable: int, kernel: int | N
     constant, slope = coefficients(poly, target)
     others = tuple(each for each in piece.equations if each is not poly)
     value, side = Fraction(-constant, slope), all_of([piece.side, ring.has(slope, NONZERO)])
+    if any(len(each) * (len(value) // 2) ** max(degree(each, target), 0) > LARGEST_STEP for each in others):
+        raise TooHardError("the equations grow too long")
     try:
         if target in ring.positive:
             side = all_of([side, ring.has(value, POSITIVE)])

@@ -6,10 +6,14 @@ from math import prod
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.polynomials.formulas import Formula, all_of, factors_in, variables_in
+from derive.algebra.polynomials.formulas import Formula, all_of, any_of, factors_in, variables_in
+from derive.algebra.polynomials.roots import is_polynomial
+from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, POSITIVE
 from derive.algebra.shortening.equivalents import exactly_without, shorten, simplify, without_roots
 from derive.algebra.shortening.inequalities import written
+from derive.algebra.solving.root_bounds import descartes_bound
 from derive.algebra.solving.root_counts import count_roots
+from derive.analysis.domain import is_large
 from derive.analysis.equilibria.locus import Locus
 from derive.records.expressions import joined
 
@@ -25,6 +29,12 @@ UNSOLVED = "The equations of {} could not be reduced to one, so it stands for ea
 
 def settle(locus: Locus) -> list[str]:
     """Fill in `locus.exists`. Returns what stays open, each with a slot for the names."""
+    if len(locus.roots) == 1 and is_large(locus.system) and (counts := _by_signs(locus)):
+        locus.exists = counts
+        return [UNCOUNTED] * (None in counts) or [UNPROVED] * (not locus.region.find().found)
+    if locus.is_long and not locus.is_triangular:
+        locus.exists = [None]
+        return [UNSOLVED]
     doubts = [] if locus.region.find().found else [UNPROVED]
     implicit = [root for root in locus.roots if not root.closed]
     if not implicit:
@@ -47,6 +57,29 @@ def settle(locus: Locus) -> list[str]:
         locus.exists = [None] * prod(max(len(root.parts) - 1, 1) for root in implicit)
         doubts += [UNCOUNTED] + [UNBOUNDED] * any(link.rule == "transcendental" for link in locus.piece.links)
     return doubts
+
+
+def _by_signs(locus: Locus) -> list[Formula | None]:
+    """By Descartes's rule, for a positive root of a long polynomial, or of a quadratic. Else empty."""
+    ring, given, [root] = locus.ring, locus.given, locus.roots
+    if root.variable not in ring.positive or not is_polynomial(ring, root) or root.kind == "power":
+        return []
+    sign = given.sign(root.parts[-1]) if locus.piece.side is True and len(root.parts) == 3 else None
+    if root.kind == "quadratic" and sign:
+        c, b = (part * sign for part in root.parts[:2])
+        turns = ring.has(b, NEGATIVE)
+        if root.side * sign < 0:
+            real = ring.has(root.discriminant, POSITIVE if sign > 0 else NONNEGATIVE)
+            exists = all_of([ring.has(c, POSITIVE), turns, real])
+        else:
+            real = ring.has(root.discriminant, NONNEGATIVE if sign > 0 else POSITIVE)
+            exists = any_of([ring.has(c, NEGATIVE), all_of([turns, real])])
+            if given.excludes(all_of([ring.has(c, NONNEGATIVE), turns])):
+                exists = ring.has(c, NEGATIVE)
+        return [exists if locus.is_long else shorten(given, exists)]
+    if root.closed or not locus.is_long:
+        return []
+    return [None] * descartes_bound(ring, root)
 
 
 def _in_parameters(locus: Locus) -> Formula:

@@ -10,41 +10,48 @@ import numpy as np
 import sympy as sp
 
 from derive import records
-from derive.algebra.cutoffs import MANY_PARAMETERS
+from derive.algebra.cutoffs import MANY_PARAMETERS, PAGE
 from derive.algebra.polynomials.formulas import all_of
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root, is_polynomial, roots_of
 from derive.algebra.proof import effort
+from derive.algebra.proof.sampling import Cloud
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.equivalents import simplify
 from derive.algebra.shortening.inequalities import verbatim, written
 from derive.algebra.shortening.radicals import in_roots, plainest, root_values
 from derive.algebra.solving import triangular
 from derive.algebra.solving.triangular import Piece
-from derive.analysis.domain import preferred
+from derive.analysis.domain import is_large, preferred
 from derive.analysis.equilibria import existence
 from derive.analysis.equilibria.families import describe_families, is_doubtful
+from derive.analysis.equilibria.forces import reduced_to_forces
 from derive.analysis.equilibria.locus import Face, Locus
 from derive.analysis.equilibria.special_cases import rejoined
 from derive.analysis.equilibria.zero_patterns import faces
-from derive.analysis.findings import Batch, Findings, Found, Retracted, left_open
+from derive.analysis.findings import Added, Batch, Findings, Found, Retracted, left_open, skipped
 from derive.model.declaration import Model
 from derive.model.frozen import FrozenDict
 from derive.records import Scales, System
 from derive.records.expressions import joined
 from derive.records.expressions import product as multiplied
 
+LONGEST = 10 * PAGE  # terms of an equation of a large model; nothing of use comes of a longer one
+EXCEPTIONAL = "Equilibria that exist only where the parameters satisfy an equation were not sought."
+COINCIDENT = "Equilibria that need several equations among the parameters at once were not sought."
+
 
 def find_equilibria(model: Model, reduced: System, scales: Scales, system: System) -> Findings:
     """A batch for each zero pattern, the emptiest first, so that a hard one holds up no other."""
-    families, points, given, gaps = list[Locus](), list[Locus](), list[list[Locus]](), list[str]()
+    families, points, given, gaps = list[Locus](), list[Locus](), list[list[Locus]](), list[Added]()
     for _, alike in groupby(faces(system), key=lambda face: face.absent):
         effort.renew()
+        told = len(gaps)
         isolated = [locus for face in alike for locus in _solve(face, families, gaps)]
         points += isolated
-        yield left_open(*gaps)
+        yield from gaps[told:]
         for loci in _by_stem(isolated):
             given.append(loci)
             yield from _batch(loci, model, reduced, scales)
@@ -53,29 +60,29 @@ def find_equilibria(model: Model, reduced: System, scales: Scales, system: Syste
         yield Retracted()  # a point has turned out to be the end of a family, which may change names
         for loci in final:
             yield from _batch(loci, model, reduced, scales)
+        yield from gaps
     if any(map(is_doubtful, families)):
-        gaps.append(
+        yield left_open(
             "The equation of a family has only multiple roots, so its points may be isolated after all."
         )
-    yield left_open(*gaps)
     yield Found(families=described)
 
 
-def _solve(face: Face, families: list[Locus], gaps: list[str]) -> list[Locus]:
+def _solve(face: Face, families: list[Locus], gaps: list[Added]) -> list[Locus]:
     """The isolated points. The families, and what was not sought, are added to the lists."""
     system, isolated = face.system, list[Locus]()
-    depth = inf if len(system.parameters) <= MANY_PARAMETERS else 1
+    is_generic = is_large(system) and len(system.states) > 3
+    depth = 0 if is_generic else inf if len(system.parameters) <= MANY_PARAMETERS else 1
     try:
-        for piece in _pieces(face, depth):
+        face, pieces = _pieces(face, depth, LONGEST if is_generic else inf)
+        for piece in pieces:
             if piece.coincidences > depth:
-                gaps.append(
-                    "Equilibria that need several equations among the parameters at once were not sought."
-                )
+                gaps.append(skipped(EXCEPTIONAL) if is_generic else left_open(COINCIDENT))
             else:
                 (families if piece.unknowns else isolated).extend(_loci(face, piece))
     except TooHardError as error:
         absent = ", ".join(system.labels[state] for state in face.absent) or "no state"
-        gaps.append(f"The equilibria where {absent} vanishes were not all found: {error}.")
+        gaps.append(left_open(f"The equilibria where {absent} vanishes were not all found: {error}."))
     return rejoined(isolated)
 
 
@@ -100,25 +107,39 @@ def _batch(loci: list[Locus], model: Model, reduced: System, scales: Scales) -> 
         yield Batch(equilibria=[e for locus in named for e in _records(locus, reduced, scales)], loci=named)
 
 
-def _pieces(face: Face, depth: float) -> list[Piece]:
+def _pieces(face: Face, depth: float, longest: float) -> tuple[Face, list[Piece]]:
+    """With the face in whose ring they are. Forces that cannot be parted are left to their joint equations."""
     ring, system = face.ring, face.system
-    unknowns = [ring.index[s] for s in (*system.states, *system.eliminated) if s not in face.absent]
-    equations = [equation.num for equation in face.equations]
-    return triangular.solve(face.parameters, equations, unknowns, all_of([face.side, face.given]), depth)
+    if is_large(system) and (reduced := reduced_to_forces(face)):
+        face, start = reduced
+        try:
+            return face, triangular.completed(face.parameters, start, depth, longest)
+        except TooHardError:
+            if len(start.equations) != len(start.unknowns) or max(map(len, start.equations)) > longest:
+                raise
+            joint = (
+                triangular.Link("joint", *each) for each in zip(start.unknowns, start.equations, strict=True)
+            )
+            return face, [Piece((), (), start.side, (*start.links, *joint))]
+    unknowns = tuple(ring.index[s] for s in (*system.states, *system.eliminated) if s not in face.absent)
+    whole = Piece(tuple(each.num for each in face.equations), unknowns, all_of([face.side, face.given]))
+    return face, triangular.completed(face.parameters, whole, depth, longest)
 
 
 def _loci(face: Face, piece: Piece) -> Iterator[Locus]:
-    ring = face.ring
+    ring, large = face.ring, is_large(face.system)
     values = piece.values(ring) | {ring.index[state]: ring.zero for state in face.absent}
     options = [
         roots_of(ring, link.poly, link.variable)
-        if link.rule == "polynomial" and not piece.unknowns
+        if link.rule == "polynomial" and not piece.unknowns and not (large and len(link.poly) > PAGE)
         else [Root("implicit", link.variable, link.poly)]
         for link in piece.nonlinear(ring)
     ]
     for roots in product(*options):
         locus = Locus(face, piece, values, list(roots), preferred(face.system, ring))
-        if not locus.region.find().empty:
+        if locus.is_long and not locus.closed:
+            yield locus
+        elif not locus.region.find().empty:
             if not locus.closed and locus.is_triangular:
                 locus.values = {i: _shorter(locus, value) for i, value in values.items()}
             yield locus
@@ -161,7 +182,16 @@ def _compare(first: Locus, second: Locus) -> int:
 
 def _sides(own: Locus, other: Locus, state: sp.Symbol) -> Iterator[int]:
     """At samples of one branch, the side of the other's closed form on which it lies."""
-    cloud, formula = own.region.cloud, other.state[state]
+    cloud = own.region.cloud
+    if own.is_long and own.piece is other.piece and [root.kind for root in own.roots] == ["quadratic"]:
+        [root], points = own.roots, cloud.values.copy()
+        points[root.variable] = (
+            cloud.evaluate(Fraction(-root.parts[1], root.parts[2])) - points[root.variable]
+        )
+        gaps = cloud.evaluate(own.coordinate(state)) - Cloud(own.ring, points).evaluate(own.coordinate(state))
+        yield from (1 if gap > 0 else -1 for gap in gaps[:9] if abs(gap) > 0)
+        return
+    formula = other.state[state]
     for column, value in zip(cloud.values.T[:9], cloud.evaluate(own.coordinate(state)), strict=False):
         there = formula.xreplace(
             {s: sp.Float(column[own.ring.index[s]]) for s in formula.free_symbols}
@@ -174,8 +204,12 @@ def _records(locus: Locus, reduced: System, scales: Scales) -> Iterator[records.
     ring, system, region = locus.ring, locus.system, locus.region
     closed = root_values(region, locus.roots)
     roots = tuple(_root_record(ring, root, closed) for root in locus.roots)
-    coordinates = {state: in_roots(region, locus.coordinate(state), locus.roots) for state in locus.state}
-    feasible = simplify(locus.given.where(locus.definitions), locus.piece.side)
+    feasible = locus.piece.side
+    if locus.is_long:
+        coordinates = {state: compact(ring, locus.coordinate(state)) for state in locus.state}
+    else:
+        coordinates = {x: in_roots(region, locus.coordinate(x), locus.roots) for x in locus.state}
+        feasible = simplify(locus.given.where(locus.definitions), feasible)
     positive = [ring.symbols[root.variable] for root in locus.roots if root.variable in ring.positive]
     bounds = [sp.StrictGreaterThan(symbol, 0, evaluate=False) for symbol in positive]
     for rank, (name, exists) in enumerate(zip(locus.names, locus.exists, strict=True), 1):
@@ -195,6 +229,9 @@ def _records(locus: Locus, reduced: System, scales: Scales) -> Iterator[records.
             system=system,
             reduced=reduced,
             scales=scales,
+            forces=FrozenDict(
+                {name: compact(ring, ring(force)) for name, force in locus.face.forces.items()}
+            ),
         )
 
 

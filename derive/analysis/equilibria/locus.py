@@ -7,7 +7,7 @@ from math import prod
 
 import sympy as sp
 
-from derive.algebra.cutoffs import LINE
+from derive.algebra.cutoffs import CLAUSE, LINE
 from derive.algebra.polynomials.formulas import Factor, Formula, all_of
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.ring import Ring
@@ -16,8 +16,9 @@ from derive.algebra.polynomials.signs import POSITIVE, ZERO
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.conditions import Condition, short_condition
-from derive.algebra.shortening.radicals import closed_form
+from derive.algebra.shortening.radicals import closed_form, root_values
 from derive.algebra.solving.triangular import Piece
+from derive.analysis.domain import is_large
 from derive.records import System
 from derive.records.expressions import put, size
 
@@ -35,6 +36,7 @@ class Face:
     side: Formula  # no poles, and each state in its domain
     given: Formula  # what is assumed of unspecified functions
     flat: tuple[sp.Expr, ...] = ()  # bases of powers that vanish too; their equations come last
+    forces: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)  # named functions of the states
 
     @property
     def ring(self) -> Ring:
@@ -122,7 +124,15 @@ class Locus:
     @cached_property
     def state(self) -> dict[sp.Symbol, sp.Expr]:
         states = (*self.system.states, *self.system.eliminated)
+        if self.is_long:
+            closed = root_values(self.region, self.roots)
+            return {state: put(compact(self.ring, self.coordinate(state)), closed) for state in states}
         return {state: closed_form(self.region, self.coordinate(state), self.roots) for state in states}
+
+    @property
+    def is_long(self) -> bool:
+        """Whether the equation of a root is too long for a search for shorter forms to pay."""
+        return is_large(self.system) and any(len(root.poly) > CLAUSE for root in self.roots)
 
     def condition(
         self,

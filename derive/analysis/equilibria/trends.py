@@ -15,6 +15,7 @@ from derive.algebra.proof import effort
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.conditions import short_condition
 from derive.algebra.shortening.inequalities import verbatim, written
+from derive.analysis.domain import is_large
 from derive.analysis.equilibria.locus import Locus
 from derive.analysis.findings import Added, Findings, skipped
 from derive.analysis.translator import Translator
@@ -27,7 +28,7 @@ DIRECTIONS: dict[int, Any] = {1: "rises", -1: "falls", 0: "constant"}
 def find_trends(loci: Sequence[Locus], equilibria: Sequence[Equilibrium]) -> Findings:
     records = {each.name: each for each in equilibria}
     for locus in loci:
-        if not locus.is_triangular or locus.piece.special:
+        if not locus.is_triangular or locus.piece.special or _is_unwieldy(locus):
             yield skipped(f"How {locus.label} moves with the parameters was not worked out.")
             continue
         effort.renew(locus.label)
@@ -47,6 +48,12 @@ def find_trends(loci: Sequence[Locus], equilibria: Sequence[Equilibrium]) -> Fin
                 )
 
 
+def _is_unwieldy(locus: Locus) -> bool:
+    """In a large model only short rational coordinates are followed: there are hundreds of pairs."""
+    terms = sum(len(locus.coordinate(state)) for state in locus.system.labels)
+    return is_large(locus.system) and (bool(locus.roots) or terms > PARAGRAPH)
+
+
 def _trends(
     locus: Locus, equilibrium: Equilibrium, slope: Formula
 ) -> Iterator[tuple[tuple[sp.Symbol, sp.Symbol], Trend | None]]:
@@ -54,6 +61,7 @@ def _trends(
     positive = [s for s in locus.system.labels if source.index[s] in source.positive]
     translator = Translator(reduced, scales, positive, spare=len(source.kernels) * 2)
     ring, roots = translator.ring, []
+    is_plain = len(reduced.parameters) > MANY_PARAMETERS or is_large(locus.system)
     for root in locus.roots:
         equation = translator.fraction(source.expression(root.poly))
         variable = ring.index[scales.states[source.symbols[root.variable]]]
@@ -71,14 +79,14 @@ def _trends(
             if not effort.exhausted():
                 rate = ring.without_root_powers(total_derivative(ring, value, roots, ring.index[parameter]))
                 blank = Trend(equilibrium.name, old, parameter, "unsettled", sp.false)
-                trend = _trend(region, roots, rate, blank, len(reduced.parameters) > MANY_PARAMETERS)
+                trend = _trend(region, roots, rate, blank, is_plain)
             if trend and trend.direction == "depends" and _always_turns(translator, equilibrium, trend):
                 shape: Any = "peak" if isinstance(trend.rises_if, sp.Lt) else "trough"
                 trend = replace(trend, direction=shape, turning_point=trend.rises_if.rhs)
             yield (old, parameter), trend
 
 
-def _trend(region: Region, roots: list[Root], rate: Fraction, trend: Trend, is_large: bool) -> Trend | None:
+def _trend(region: Region, roots: list[Root], rate: Fraction, trend: Trend, is_plain: bool) -> Trend | None:
     """None if the condition for rising is needed, and is too long."""
     ring, rising = region.ring, region.ring.has(rate, POSITIVE)
     if weight(rising) > LONGEST_SIGNED:
@@ -89,7 +97,7 @@ def _trend(region: Region, roots: list[Root], rate: Fraction, trend: Trend, is_l
         return None
     # A closed form in the original parameters would be long, so a root keeps its symbol.
     implicit = [replace(root, kind="implicit") for root in roots]
-    if is_large:
+    if is_plain:
         condition = written(region, rising)
     else:
         condition = short_condition(region, rising, implicit, [ring.index[trend.parameter]]).written

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import combinations
 
 import sympy as sp
@@ -41,6 +42,14 @@ def faces(system: System) -> Iterator[Face]:
                             yield face
 
 
+def with_unknowns(face: Face, forces: dict[sp.Symbol, sp.Expr]) -> Face:
+    """A face of rational equations again, in a ring that also has these positive quantities."""
+    present = tuple(s for s in face.system.labels if face.ring.index[s] in face.ring.positive)
+    wider = _face(face.system, present, face.absent, {}, tuple(forces))
+    assert wider is not None
+    return replace(wider, forces=forces)
+
+
 def _signed_terms(
     region: Region, poly: Poly, system: System, bounded: list[sp.Symbol]
 ) -> set[tuple[frozenset[sp.Symbol], int | None]]:
@@ -73,8 +82,9 @@ def _face(
     present: tuple[sp.Symbol, ...],
     absent: tuple[sp.Symbol, ...],
     vanishes: dict[sp.Expr, bool],
+    extra: tuple[sp.Symbol, ...] = (),
 ) -> Face | None:
-    region = parameter_region(system, present)
+    region = parameter_region(system, (*present, *extra), extra)
     ring = region.ring
     flat = tuple(base for base in vanishes if vanishes[base])
     zeros = dict.fromkeys((*absent, *flat), ring.zero)

@@ -48,6 +48,8 @@ class Solving:
 
     def balances(self, equilibrium: Equilibrium) -> list[Pair]:
         """The equations with the absent states put to zero, each divided by its own state if it can be."""
+        if equilibrium.forces:
+            return []  # the steps solve them one by one
         system, zeros = equilibrium.system, dict.fromkeys(self.absent(equilibrium), sp.S.Zero)
         found = []
         for state, rate in zip(system.states, system.rates, strict=True):
@@ -68,6 +70,8 @@ class Solving:
 
     def deductions(self, equilibrium: Equilibrium) -> list[Deduction]:
         """Runs of solved unknowns. Those that the point itself is about to show are left out."""
+        if equilibrium.forces:
+            return []
         runs: list[Deduction] = []
         balances, alone = self.balances(equilibrium), len(equilibrium.coordinates) == 1
         for step in equilibrium.steps:
@@ -89,9 +93,18 @@ class Solving:
                 runs += [Deduction(last.equation, [])] * (last.equation is not None)
         return runs
 
+    def in_forces(self, equilibrium: Equilibrium) -> list[Pair]:
+        """Each state from its own equation, in an order in which it can be worked out."""
+        steps = (step for step in reversed(equilibrium.steps) if step.unknown not in equilibrium.forces)
+        return [(step.unknown, step.value) for step in steps if step.value is not None]
+
+    def solved_forces(self, equilibrium: Equilibrium) -> list[Pair]:
+        steps = (step for step in equilibrium.steps if step.unknown in equilibrium.forces)
+        return [(step.unknown, step.value) for step in steps if step.value is not None]
+
     def is_plain(self, equilibrium: Equilibrium) -> bool:
         """Whether it is a point that a reader can check in the equations, with no working."""
-        is_point = len(equilibrium.coordinates) > 1 and not equilibrium.roots
+        is_point = len(equilibrium.coordinates) > 1 and not (equilibrium.roots or equilibrium.forces)
         return is_point and all(each.equation is None for each in self.deductions(equilibrium))
 
     def unsolved(self, equilibrium: Equilibrium) -> list[tuple[sp.Expr, int, Formula]]:
@@ -133,6 +146,8 @@ class Solving:
 
     def dependents(self, equilibrium: Equilibrium) -> list[Formula]:
         """The coordinates in terms of the roots, unless the steps gave them so."""
+        if equilibrium.forces:
+            return []
         given = {step.unknown: step.value for step in equilibrium.steps}
         pairs = [(s, value) for s, value in equilibrium.coordinates.items() if value not in (s, 0)]
         return [] if all(given.get(s) == value for s, value in pairs) else list(pairs)
