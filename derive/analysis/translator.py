@@ -6,7 +6,7 @@ from functools import cached_property
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.cutoffs import PARAGRAPH
+from derive.algebra.cutoffs import PAGE, PARAGRAPH
 from derive.algebra.polynomials.formulas import Formula
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.kernels import whole_root
@@ -97,7 +97,8 @@ class Translator:
         if isinstance(condition, (sp.And, sp.Or)):
             return joined(type(condition), [self.condition(part) for part in condition.args])
         direct = put(condition, self.meaning)
-        if not condition.is_Relational or direct == condition:
+        is_long = is_large(self.reduced) and size(condition) > PAGE  # it would come out no more readable
+        if not condition.is_Relational or direct == condition or is_long:
             return direct
         if condition not in self._parts:
             self._parts[condition] = min(*self._forms(condition), direct, key=size)

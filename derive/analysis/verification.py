@@ -129,7 +129,7 @@ def _at_its_rank(equilibrium: Equilibrium, anywhere: Region, at: At) -> list[Reg
     if None in equilibrium.counts or len(equilibrium.roots) > 1:
         return None
     symbol = equilibrium.roots[0].symbol
-    variable = ring.index[equilibrium.scales.states[symbol] if at else symbol]
+    variable = ring.index[equilibrium.scales.states.get(symbol, symbol) if at else symbol]
     root = Root("implicit", variable, ring(equilibrium.roots[0].equation, at).num)
     feasible: Formula = ring.formula(equilibrium.feasible, at)
     counts = [*(ring.formula(each, at) for each in equilibrium.counts), False]

@@ -77,6 +77,10 @@ class Analysis:
         """The value of each threshold and edge, by name."""
         return {name: value for each in self.bifurcations for name, value in each.thresholds.items()}
 
+    @property
+    def force_symbols(self) -> tuple[Symbol, ...]:
+        return tuple(dict.fromkeys(name for each in self.equilibria for name in each.forces))
+
     def __getitem__(self, name: str) -> Equilibrium:
         for equilibrium in self.equilibria:
             if equilibrium.name == name:

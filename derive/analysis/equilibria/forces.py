@@ -1,13 +1,13 @@
 """Naming the nonlinearity: given the force of infection, or any such loss per head, the rest is linear."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count
 
 import sympy as sp
 
 from derive.algebra.cutoffs import WORKABLE
 from derive.algebra.polynomials.formulas import all_of
-from derive.algebra.polynomials.fractions import Fraction, Poly, by_monomials, coefficients, degree
+from derive.algebra.polynomials.fractions import Fraction, Poly, by_monomials, coefficients
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.signs import POSITIVE
@@ -59,11 +59,21 @@ def _is_linear(value: Fraction, states: Sequence[int]) -> bool:
     return _order(value.den, states) == 0 and _order(value.num, states) <= 1
 
 
+def _terms(expression: sp.Expr, states: set[sp.Symbol]) -> Iterator[sp.Expr]:
+    """With a bracket opened if it holds a state in a denominator, which may hide linear terms."""
+    for term in sp.Add.make_args(expression):
+        sums = (each for each in sp.Mul.make_args(term) if each.is_Add and not each.is_polynomial(*states))
+        if (bracket := next(sums, None)) is None:
+            yield term
+        else:
+            yield from _terms(sp.Add(*(term / bracket * part for part in bracket.args)), states)
+
+
 def _nonlinear_part(face: Face, balance: sp.Expr) -> Fraction:
     """What is left of it without the terms that are linear, or constant, in the states."""
     ring, states = face.ring, _states(face)
     found = ring.zero
-    for term in sp.Add.make_args(balance):
+    for term in _terms(balance, set(face.system.labels)):
         value = ring(term, face.zeros)
         if _order(value.den, states):
             found += value
@@ -86,13 +96,10 @@ def _forces(face: Face) -> list[sp.Expr]:
         if part == 0 or any(_is_linear(part / force, states) for force in found):
             continue
         loss = -part / ring(state)
-        if max(_order(loss.num, states), _order(loss.den, states)) == 1 and not degree(
-            loss.den, ring.index[state]
-        ) > degree(part.den, ring.index[state]):
-            if face.parameters.evidently_implies(ring.has(loss, POSITIVE)):
-                held = loss.variables.intersection(states)
-                is_state = len(held) == 1 and (loss / ring.generator(min(held))).variables.isdisjoint(states)
-                found.append(ring.generator(min(held)) if is_state else loss)
+        is_simple = loss.den == part.den and max(_order(loss.num, states), _order(loss.den, states)) == 1
+        if is_simple and face.parameters.evidently_implies(ring.has(loss, POSITIVE)):
+            first = ring.generator(min(loss.variables.intersection(states)))
+            found.append(first if (loss / first).variables.isdisjoint(states) else loss)
     return [ring.expression(force) for force in found]
 
 

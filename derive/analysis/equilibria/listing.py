@@ -108,7 +108,7 @@ def _batch(loci: list[Locus], model: Model, reduced: System, scales: Scales) -> 
 
 
 def _pieces(face: Face, depth: float, longest: float) -> tuple[Face, list[Piece]]:
-    """With the face in whose ring they are. Forces that cannot be parted are left to their joint equations."""
+    """With the face in whose ring they are. Forces that cannot be parted keep their joint equations."""
     ring, system = face.ring, face.system
     if is_large(system) and (reduced := reduced_to_forces(face)):
         face, start = reduced

@@ -27,7 +27,8 @@ def by_lyapunov(equilibrium: Equilibrium, conditions: Sequence[Boolean]) -> list
     domain = parameter_region(system, present, [*conditions, *equilibrium.coordinates.values()], len(present))
     ring = domain.ring
     at = {
-        root.symbol: ring.generator(ring.variable(starred[root.symbol], True)) for root in equilibrium.roots
+        root.symbol: ring.generator(ring.variable(starred.get(root.symbol, root.symbol), True))
+        for root in equilibrium.roots
     }
     target = {ring.index[state]: ring(equilibrium.coordinates[state], at) for state in system.states}
     rates = dict(zip(target, map(ring, system.rates), strict=True))

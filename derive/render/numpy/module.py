@@ -45,7 +45,7 @@ def files(analysis: Analysis) -> dict[str, str]:
             ],
         )
     )
-    coder = Coder(analysis.system, attributes.values(), analysis.root_symbols)
+    coder = Coder(analysis.system, attributes.values(), [*analysis.root_symbols, *analysis.force_symbols])
     original, scales, system = Coder(analysis.reduced), analysis.scales, analysis.system
     units = {old.name: unit for old, unit in scales.units.items()} | {"time": 1 / scales.rate}
     text = render(
@@ -102,7 +102,7 @@ def _thresholds(analysis: Analysis, coder: Coder) -> Iterator[Threshold]:
                 continue
             seen.add(name)
             value = put(value, at.state | at.eliminated)
-            rooted, used = value.has(*at.coordinates), value.free_symbols
+            rooted, used = value.has(*at.coordinates, *at.forces), value.free_symbols
             if rooted:
                 used = used.union(
                     at.feasible.free_symbols, *(root.equation.free_symbols for root in at.roots)

@@ -60,6 +60,9 @@ class Equilibria:
 
     def existence(self, each: Equilibrium) -> Iterator[str]:
         say, unsolved = self.say, [root for root in each.roots if root.value is None]
+        for name, force in each.forces.items():
+            if any(root.symbol == name for root in unsolved):
+                yield f"{say.text(name)} stands for {say.text(force)}"
         if unsolved and each.exists_if.has(*(root.symbol for root in unsolved)) and each.exists_if.has(sp.Eq):
             yield f"one wherever {say.text(each.exists_if)}"  # which includes the roots' equations
             return

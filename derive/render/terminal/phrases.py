@@ -23,6 +23,7 @@ class Phrases:
         systems = analysis.declared, analysis.reduced, analysis.system
         symbols = {symbol for system in systems for symbol in system.domains} | set(analysis.root_symbols)
         symbols |= {*symbols_of(analysis)}
+        symbols.update(analysis.force_symbols)
         self.spelt = {symbol.name for symbol in symbols}
         self.undefined = dict(names)
         letters = {symbol: self.word(symbol.name) for symbol in symbols}

@@ -61,10 +61,13 @@ class Notation:
             *self.states,
             *(p for system in systems for p in system.parameters),
             *analysis.root_symbols,
+            *analysis.force_symbols,
         ]
         named = distinct_glyphs(symbol.name for symbol in symbols)
         self.glyphs: dict[sp.Basic, Glyph] = {symbol: named[symbol.name] for symbol in symbols}
-        self.order = Order([*self.states, *analysis.root_symbols, *self._coordinates()])
+        self.order = Order(
+            [*self.states, *analysis.force_symbols, *analysis.root_symbols, *self._coordinates()]
+        )
         functions = {call.name for rate in analysis.declared.rates for call in rate.atoms(AppliedUndef)}
         alphabet = Alphabet([*named.values(), *map(glyph, functions)])
         self.letters = {role: alphabet.fresh(*choices) for role, choices in LETTERS.items()}
