@@ -33,9 +33,9 @@ def parameter_region(
     return region
 
 
-def is_large(system: System) -> bool:
+def is_large(system: System, states: int = 3) -> bool:
     """Whether it is of a paper's size, where only what a paper would report is worth the time."""
-    return len(system.states) >= 3 and len(system.states) + len(system.parameters) >= LARGE
+    return len(system.states) >= states and len(system.states) + len(system.parameters) >= LARGE
 
 
 def preferred(system: System, ring: Ring) -> list[int]:

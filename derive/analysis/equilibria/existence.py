@@ -6,6 +6,7 @@ from math import prod
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.algebra.cutoffs import PAGE
 from derive.algebra.polynomials.formulas import Formula, all_of, any_of, factors_in, variables_in
 from derive.algebra.polynomials.roots import is_polynomial
 from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, POSITIVE
@@ -17,6 +18,7 @@ from derive.analysis.domain import is_large
 from derive.analysis.equilibria.locus import Locus
 from derive.records.expressions import joined
 
+LONGEST_QUADRATIC = PAGE  # terms; the discriminant has up to their square
 UNPROVED = (
     "It was not decided whether {} is feasible for any parameter values; its conditions hold wherever it is."
 )
@@ -31,7 +33,9 @@ def settle(locus: Locus) -> list[str]:
     """Fill in `locus.exists`. Returns what stays open, each with a slot for the names."""
     if len(locus.roots) == 1 and is_large(locus.system) and (counts := _by_signs(locus)):
         locus.exists = counts
-        return [UNCOUNTED] * (None in counts) or [UNPROVED] * (not locus.region.find().found)
+        if None in counts:
+            return [UNCOUNTED]
+        return [UNPROVED] * any(each is not None and not locus.given.find(each).found for each in counts)
     if locus.is_long and not locus.is_triangular:
         locus.exists = [None]
         return [UNSOLVED]
@@ -64,18 +68,18 @@ def _by_signs(locus: Locus) -> list[Formula | None]:
     ring, given, [root] = locus.ring, locus.given, locus.roots
     if root.variable not in ring.positive or not is_polynomial(ring, root) or root.kind == "power":
         return []
-    sign = given.sign(root.parts[-1]) if locus.piece.side is True and len(root.parts) == 3 else None
-    if root.kind == "quadratic" and sign:
+    is_plain = locus.piece.side is True and len(root.parts) == 3 and len(root.poly) <= LONGEST_QUADRATIC
+    if is_plain and (root.closed or locus.is_long) and (sign := given.sign(root.parts[-1])):
         c, b = (part * sign for part in root.parts[:2])
-        turns = ring.has(b, NEGATIVE)
-        if root.side * sign < 0:
-            real = ring.has(root.discriminant, POSITIVE if sign > 0 else NONNEGATIVE)
-            exists = all_of([ring.has(c, POSITIVE), turns, real])
-        else:
-            real = ring.has(root.discriminant, NONNEGATIVE if sign > 0 else POSITIVE)
-            exists = any_of([ring.has(c, NEGATIVE), all_of([turns, real])])
-            if given.excludes(all_of([ring.has(c, NONNEGATIVE), turns])):
-                exists = ring.has(c, NEGATIVE)
+        turns, touches = ring.has(b, NEGATIVE), sign > 0 or not root.closed  # see `Root.side`
+        real, distinct = (ring.has(root.discriminant, each) for each in (NONNEGATIVE, POSITIVE))
+        upper = any_of([ring.has(c, NEGATIVE), all_of([turns, real if touches else distinct])])
+        lower = all_of([ring.has(c, POSITIVE), turns, distinct if touches else real])
+        if given.excludes(all_of([ring.has(c, NONNEGATIVE), turns])):
+            upper, lower = ring.has(c, NEGATIVE), False
+        if not root.closed:
+            return [upper] if lower is False else [upper, lower]
+        exists = upper if root.side == sign else lower
         return [exists if locus.is_long else shorten(given, exists)]
     if root.closed or not locus.is_long:
         return []

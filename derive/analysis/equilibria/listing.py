@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 
 from derive import records
-from derive.algebra.cutoffs import MANY_PARAMETERS, PAGE
+from derive.algebra.cutoffs import CLAUSE, MANY_PARAMETERS, PAGE
 from derive.algebra.polynomials.formulas import all_of
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.polynomial_ring import TooHardError
@@ -71,7 +71,7 @@ def find_equilibria(model: Model, reduced: System, scales: Scales, system: Syste
 def _solve(face: Face, families: list[Locus], gaps: list[Added]) -> list[Locus]:
     """The isolated points. The families, and what was not sought, are added to the lists."""
     system, isolated = face.system, list[Locus]()
-    is_generic = is_large(system) and len(system.states) > 3
+    is_generic = is_large(system, states=4)
     depth = 0 if is_generic else inf if len(system.parameters) <= MANY_PARAMETERS else 1
     try:
         face, pieces = _pieces(face, depth, LONGEST if is_generic else inf)
@@ -127,11 +127,11 @@ def _pieces(face: Face, depth: float, longest: float) -> tuple[Face, list[Piece]
 
 
 def _loci(face: Face, piece: Piece) -> Iterator[Locus]:
-    ring, large = face.ring, is_large(face.system)
+    ring = face.ring
     values = piece.values(ring) | {ring.index[state]: ring.zero for state in face.absent}
     options = [
         roots_of(ring, link.poly, link.variable)
-        if link.rule == "polynomial" and not piece.unknowns and not (large and len(link.poly) > PAGE)
+        if link.rule == "polynomial" and not piece.unknowns and not _stays_unsolved(face, link)
         else [Root("implicit", link.variable, link.poly)]
         for link in piece.nonlinear(ring)
     ]
@@ -143,6 +143,12 @@ def _loci(face: Face, piece: Piece) -> Iterator[Locus]:
             if not locus.closed and locus.is_triangular:
                 locus.values = {i: _shorter(locus, value) for i, value in values.items()}
             yield locus
+
+
+def _stays_unsolved(face: Face, link: triangular.Link) -> bool:
+    """A long radical would swell every later formula, so a paper too keeps the root as a symbol."""
+    longest = CLAUSE if face.ring.symbols[link.variable] in face.forces else PAGE
+    return is_large(face.system) and len(link.poly) > longest
 
 
 def _shorter(locus: Locus, value: Fraction) -> Fraction:

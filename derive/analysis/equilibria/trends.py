@@ -51,7 +51,7 @@ def find_trends(loci: Sequence[Locus], equilibria: Sequence[Equilibrium]) -> Fin
 def _is_unwieldy(locus: Locus) -> bool:
     """In a large model only short rational coordinates are followed: there are hundreds of pairs."""
     terms = sum(len(locus.coordinate(state)) for state in locus.system.labels)
-    return is_large(locus.system) and (bool(locus.roots) or terms > PARAGRAPH)
+    return is_large(locus.system) if locus.roots else is_large(locus.system, states=4) and terms > PARAGRAPH
 
 
 def _trends(
@@ -61,7 +61,7 @@ def _trends(
     positive = [s for s in locus.system.labels if source.index[s] in source.positive]
     translator = Translator(reduced, scales, positive, spare=len(source.kernels) * 2)
     ring, roots = translator.ring, []
-    is_plain = len(reduced.parameters) > MANY_PARAMETERS or is_large(locus.system)
+    is_plain = len(reduced.parameters) > MANY_PARAMETERS or is_large(locus.system, states=4)
     for root in locus.roots:
         equation = translator.fraction(source.expression(root.poly))
         variable = ring.index[scales.states[source.symbols[root.variable]]]
