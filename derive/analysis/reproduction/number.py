@@ -51,7 +51,7 @@ def reproduction_of(analysis: Analysis, is_complete: bool) -> Reproduction | Non
             names = ", ".join(x.name for block in infected for x in block)
             raise NoSplittingError(f"for {names} at {at.equilibrium.name}, {reason}") from None
         return None
-    return _record(at, splittings) if splittings else None
+    return _record(at, splittings, bool(given)) if splittings else None
 
 
 def _are_linked(at: Boundary) -> bool:
@@ -99,7 +99,7 @@ def _is_transfer(at: Boundary, gain: sp.Expr) -> bool:
     return any(wanted & set(sp.Add.make_args(sp.expand_mul(at.rates[x]))) for x in at.residents)
 
 
-def _record(at: Boundary, splittings: list[Splitting]) -> Reproduction:
+def _record(at: Boundary, splittings: list[Splitting], is_given: bool) -> Reproduction:
     reduced, in_groups = at.equilibrium.reduced, InGroups(at.translator)
     infected = tuple(x for each in splittings for x in each.states)
     new = {x: sp.Add(*{t.expression for s in splittings for t in s.new if t.target == x}) for x in infected}
@@ -135,7 +135,7 @@ def _record(at: Boundary, splittings: list[Splitting]) -> Reproduction:
         symbol=whole,
         provided=joined(sp.And, [put(each.provided, at.state) for each in splittings]),
         outflows=FrozenDict(zip(_outflow_names(reduced, taken, len(sums)), sums, strict=True)),
-        is_epidemic=_is_transfer(at, sp.Add(*new.values())),
+        is_epidemic=is_given or _is_transfer(at, sp.Add(*new.values())),
     )
 
 

@@ -70,6 +70,7 @@ class _Writer:
             condition is not None
             and not isinstance(condition, BooleanAtom)
             and condition.free_symbols <= self.groups
+            and not condition.has(sp.Tuple)  # as a criterion that is left as a matrix does
             and size(condition) <= LONGEST
             and not any(not power.exp.is_Integer for power in condition.atoms(sp.Pow))
         )

@@ -40,7 +40,7 @@ LETTERS = {
     "logarithm": (r"\ell", "L"),
     "part": ("U", "M", "Y"),
     "sum": ("k", r"\kappa", "p", "h"),
-    "outflow": ("q", "v", r"\nu", r"\varkappa"),
+    "outflow": ("q", "v", r"\xi", r"\chi", r"\psi"),
 }
 INITIALS = {
     "hopf": "H",
