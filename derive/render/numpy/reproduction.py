@@ -9,7 +9,7 @@ from derive.render.numpy.functions import Body, Coder
 
 def bodies(analysis: Analysis, original: Coder) -> dict[str, Any] | None:
     if (number := analysis.reproduction) is None:
-        return None
+        return None if analysis.R0 is None else {"value": original.plain(analysis.R0), "parameters": []}
     values = [each.value for each in number.strains]
     body = original.plain([list(v.args) if isinstance(v, SpectralRadius) else v for v in values])
     result, *others = (

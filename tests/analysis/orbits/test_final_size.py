@@ -30,7 +30,9 @@ def test_the_final_size_is_where_the_orbit_ends(tmp_path, monkeypatch):
     for name, text in (files(analysis) | package_files([analysis.name])).items():
         (tmp_path / "outbreaks" / name).write_text(text, "utf-8")
     monkeypatch.syspath_prepend(tmp_path)
-    final_size = importlib.import_module(f"outbreaks.{analysis.name}").final_size
+    module = importlib.import_module(f"outbreaks.{analysis.name}")
+    final_size = module.final_size
+    assert module.R0(b=2, g=2, k=2, q=1, N=1) == pytest.approx(2)
     values, system = {"b": 2, "g": 1.5, "k": 0.7, "q": 0.2}, analysis.declared
     rates = [rate.subs({p: values[p.name] for p in system.parameters}) for rate in system.rates]
     orbit = solve_ivp(sp.lambdify([sp.Dummy(), system.states], rates), (0, 200), [90, 3, 2, 5], rtol=1e-9)

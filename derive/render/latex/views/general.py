@@ -234,8 +234,8 @@ class Views:
             states = self.analysis.reduced.states
 
         def owner(term: sp.Expr) -> int:
-            held = (k for k, s in enumerate(states) if term.has(s, starred.get(s, s)))
-            return next(held, len(states))
+            marks = [*states, *(starred.get(s, s) for s in states)]  # a weight may hold any coordinate
+            return next((k % len(states) for k, s in enumerate(marks) if term.has(s)), len(states))
 
         terms = sorted(sp.Add.make_args(expression), key=owner)
         return self._summed([sp.Add(*group) for group in grouped(terms, owner)])
