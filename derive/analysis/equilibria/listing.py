@@ -129,12 +129,7 @@ def _pieces(face: Face, depth: float, longest: float) -> tuple[Face, list[Piece]
 def _loci(face: Face, piece: Piece) -> Iterator[Locus]:
     ring = face.ring
     values = piece.values(ring) | {ring.index[state]: ring.zero for state in face.absent}
-    options = [
-        roots_of(ring, link.poly, link.variable)
-        if link.rule == "polynomial" and not piece.unknowns and not _stays_unsolved(face, link)
-        else [Root("implicit", link.variable, link.poly)]
-        for link in piece.nonlinear(ring)
-    ]
+    options = [_candidates(face, piece, link) for link in piece.nonlinear(ring)]
     for roots in product(*options):
         locus = Locus(face, piece, values, list(roots), preferred(face.system, ring))
         if locus.is_long and not locus.closed:
@@ -145,10 +140,15 @@ def _loci(face: Face, piece: Piece) -> Iterator[Locus]:
             yield locus
 
 
-def _stays_unsolved(face: Face, link: triangular.Link) -> bool:
-    """A long radical would swell every later formula, so a paper too keeps the root as a symbol."""
+def _candidates(face: Face, piece: Piece, link: triangular.Link) -> list[Root]:
+    """A long radical would swell every later formula, so a paper too keeps such a root as a symbol."""
+    if link.rule != "polynomial" or piece.unknowns:
+        return [Root("implicit", link.variable, link.poly)]
+    roots = roots_of(face.ring, link.poly, link.variable)
     longest = CLAUSE if face.ring.symbols[link.variable] in face.forces else PAGE
-    return is_large(face.system) and len(link.poly) > longest
+    if is_large(face.system) and len(link.poly) > longest:
+        return [Root("implicit", link.variable, roots[0].poly)]
+    return roots
 
 
 def _shorter(locus: Locus, value: Fraction) -> Fraction:

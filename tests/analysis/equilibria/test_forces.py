@@ -53,6 +53,9 @@ def test_endemic_states_are_the_crossings_of_the_force_of_infection(vaccinated, 
     values = {each: sp.nsimplify(given[each.name]) for each in vaccinated.parameters}
     found = [each for each in vaccinated.equilibria[1:] if each.exists_if.subs(values)]
     assert len(found) == len(expected)
-    for each, force in zip(found, expected, strict=True):
-        point = ranked_roots(each, values)[(each.rank or 1) - 1]
-        assert [float(x.subs(point)) for x in each.state.values()] == pytest.approx(state(force), rel=0.01)
+    points = [ranked_roots(each, values)[(each.rank or 1) - 1] for each in found]
+    states = [
+        [float(x.subs(at)) for x in each.state.values()] for each, at in zip(found, points, strict=True)
+    ]
+    for one, force in zip(sorted(states, key=lambda each: each[2]), expected, strict=True):
+        assert one == pytest.approx(state(force), rel=0.01)
