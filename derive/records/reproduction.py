@@ -46,7 +46,7 @@ class Strain:
     kinds: tuple[tuple[Symbol, ...], ...]  # of new case: the states entered in fixed proportions
     K: ImmutableMatrix  # new cases of each kind from one of each kind; it has the radius of F V⁻¹
     routes: tuple[Route, ...]  # which add up to the value; empty if there are several kinds
-    symbol: Symbol | None = None  # for the value, in restated results
+    symbol: Symbol = field(default_factory=sp.Dummy)  # for the value, in restated results
     scaled: Expr | None = None
 
 

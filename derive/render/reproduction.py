@@ -39,7 +39,7 @@ class Telling:
 
     def elasticities(self) -> tuple[dict[sp.Expr, list[sp.Symbol]], list[sp.Symbol]]:
         """The short ones, with the parameters that share each; and the parameters whose own is long."""
-        short, long = defaultdict(list), []
+        short, long = defaultdict[sp.Expr, list[sp.Symbol]](list), list[sp.Symbol]()
         for parameter, value in self.number.elasticities.items():
             named = self.named(value)
             (short[named] if length(named) <= LONGEST_ELASTICITY else long).append(parameter)

@@ -17,7 +17,8 @@ def test_it_uses_the_original_parameters_where_that_is_no_longer():
     summary = Summary(analysis)
     free, endemic = summary.rows
     assert not summary.groups and endemic.stable == "always"
-    assert agree(free.stable, read("b*s < (s + m)*(g + m)", analysis))
+    assert str(free.stable) == "R_0 < 1"
+    assert agree(analysis.R0 < 1, read("b*s < (s + m)*(g + m)", analysis))
 
 
 def test_it_defines_the_groups_that_it_needs():

@@ -59,7 +59,7 @@ def controls(at: Boundary, value: sp.Expr) -> Iterator[Control]:
 
 def _is_control(at: Boundary, p: sp.Symbol) -> bool:
     """A share that scales transmission or recruitment down, or a rate between uninfected states."""
-    rates = sp.Tuple(*at.declared.rates)
+    rates = sp.Tuple(*(at.rates[x] for x in at.residents))
     moves = [sp.Add.make_args(sp.expand_mul(at.rates[x])) for x in at.residents]
     is_rate = any(p * x in terms for x in at.residents for terms in moves)
     return is_rate or 1 - p in rates.atoms(sp.Add)
