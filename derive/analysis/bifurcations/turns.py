@@ -9,7 +9,7 @@ from derive.analysis.bifurcations.surfaces import Surface
 from derive.analysis.bifurcations.thresholds import solve_surface
 from derive.analysis.translator import Translator
 from derive.records import Turn
-from derive.records.expressions import is_rational, product, put, raised, size
+from derive.records.expressions import is_rational, product, raised, size
 
 
 def turn_of(fold: Surface, number: sp.Expr, translator: Translator) -> Turn | None:
@@ -38,15 +38,16 @@ def turn_of(fold: Surface, number: sp.Expr, translator: Translator) -> Turn | No
     if not options:
         return None
     parameter, value = min(options, key=lambda option: size(option[1]))
-    value = _one_radical(value)
-    return Turn(parameter, value, translator.value(value))
+    return Turn(parameter, value, translator.value(_one_radical(value)))
 
 
 def _one_radical(value: sp.Expr) -> sp.Expr:
-    """A product of real square roots as one, from which the groups' denominators can be taken out."""
-    for part in sp.preorder_traversal(value):
-        roots = [each for each in part.args if each.is_Pow and each.exp == sp.S.Half]
-        if part.is_Mul and len(roots) > 1:
-            together = raised(product(*(each.base for each in roots)), sp.S.Half)
-            return put(value, {part: product(*(each for each in part.args if each not in roots), together)})
-    return value
+    """With real square roots that multiply as one, from which the groups' denominators can be taken out."""
+    if not (value.is_Add or value.is_Mul):
+        return value
+    parts = [_one_radical(each) for each in value.args]
+    roots = [each for each in parts if each.is_Pow and each.exp == sp.S.Half]
+    if value.is_Mul and len(roots) > 1:
+        together = raised(product(*(each.base for each in roots)), sp.S.Half)
+        parts = [*(each for each in parts if each not in roots), together]
+    return value.func(*parts, evaluate=False)
