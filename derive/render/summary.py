@@ -19,7 +19,6 @@ MOST_SENTENCES, MOST_ROWS = 5, 6  # which fill half a page
 # Operations: in a formula within a sentence or a coordinate, and in a condition of the table.
 BRIEF, LONGEST = 14, 45
 BELOW = "see below"
-R0 = sp.Symbol("R_0")
 
 
 @dataclass(frozen=True)
@@ -192,12 +191,13 @@ class Summary:
 
     def _directions(self) -> Iterator[Sentence]:
         """Forward is what a reader expects, so it is news only at R0 = 1."""
+        number = getattr(self.analysis.reproduction, "symbol", None)
         names = {each.name for each in self.contenders}
         told = [b for b in self.analysis.bifurcations if b.matters and b.equilibrium in names]
         for each, found in [(b, b.direction) for b in told if b.direction]:
             which: Sentence = ["A transcritical bifurcation of ", Points((each.equilibrium,))]
             if found.is_epidemic:
-                which = ["The bifurcation at ", sp.Eq(R0, 1, evaluate=False)]
+                which = ["The bifurcation at ", sp.Eq(number, 1, evaluate=False)]
             if found.backward_if is sp.false:
                 if found.is_epidemic:
                     yield [*which, f" is {wording.direction(found)}."]
@@ -214,8 +214,10 @@ class Summary:
                 else "an unstable equilibrium exists short of the threshold"
             )
             turns = [b.turn for b in self.analysis.bifurcations if b.turn and found.is_epidemic]
-            least = self.shown(turns[0].value, turns[0].original, LONGEST) if len(turns) == 1 else None
-            end: Sentence = ["."] if least is None else [", down to ", sp.Eq(R0, least, evaluate=False), "."]
+            least = self.shown(turns[0].value, turns[0].original, LONGEST // 2) if len(turns) == 1 else None
+            end: Sentence = (
+                ["."] if least is None else [", down to ", sp.Eq(number, least, evaluate=False), "."]
+            )
             yield [*which, *(when or [" is backward on a condition given below"]), f"; then {effect}", *end]
             return
 

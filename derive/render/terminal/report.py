@@ -184,8 +184,10 @@ class Report:
             facts.append(wording.direction(found) or say.just_if("backward", found.backward_if))
             if found.original != found.backward_if and (original := say.within(found.original)):
                 facts.append(f"that is, iff {original}")
-        if each.turn:
-            facts.append(f"there R0 = {self.text(each.turn.value)} < 1")
+        if each.turn and self.analysis.reproduction:
+            facts.append(
+                f"there {self.text(self.analysis.reproduction.symbol)} = {self.text(each.turn.value)} < 1"
+            )
         if each.frequency is not None and (frequency := say.within(each.frequency, BRIEF // 3)):
             facts.append(f"frequency {frequency}")
         if each.original not in (None, each.condition) and (

@@ -48,7 +48,7 @@ def name_changes(ax: Axes, places: Floats, names: list[str]) -> None:
     """Above the axes, on a further line where two names would touch."""
     ends = [-1.0] * 3
     for place, name in zip(places, names, strict=True):
-        half = 0.009 * len(name)
+        half = 0.009 * (6 if "$" in name else len(name))  # a formula sets far shorter than it is spelt
         line = next((k for k, end in enumerate(ends) if place - half > end), None)
         if name and line is not None:
             ends[line] = place + half + 0.01

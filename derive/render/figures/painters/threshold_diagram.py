@@ -15,11 +15,12 @@ POINTS, REACH = 1200, 2.0  # values of R0, and the greatest
 def threshold_diagram(ax: Axes, scene: Scene, figure: Figure) -> None:
     analysis, setter = scene.analysis, dial(scene)
     assert setter is not None and analysis.reproduction is not None
+    number = analysis.reproduction.symbol
     levels = np.linspace(0, REACH, POINTS)[1:]
     changes = np.flatnonzero(np.diff(scene.outcomes(setter.set_to(figure.point, levels))[0]))[:12]
     kinds = scene.crossed(*(setter.set_to(figure.point, levels[k]) for k in (changes, changes + 1)))
     places = (levels[changes] + levels[changes + 1]) / 2
-    marked = {1.0: "$R_0 = 1$"} | {
+    marked = {1.0: scene.symbol(number, " = 1")} | {
         x: kind for x, kind in zip(places, kinds, strict=True) if abs(x - 1) > 0.002
     }
     for place in marked:
@@ -38,5 +39,5 @@ def threshold_diagram(ax: Axes, scene: Scene, figure: Figure) -> None:
     }
     ax.set(xlim=(0, REACH), ylim=marks.padded(np.concatenate([*curves.values()]), 0.1))
     branches(ax, scene, levels, curves, {name: scene.equilibria[name].is_stable(*at) for name in curves})
-    ax.set(xlabel="$R_0$", ylabel=scene.symbol(shown))
+    ax.set(xlabel=scene.symbol(number), ylabel=scene.symbol(shown))
     marks.legend(ax)
