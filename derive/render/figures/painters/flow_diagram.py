@@ -45,7 +45,7 @@ def flow_diagram(ax: Axes, scene: Scene, figure: Figure) -> None:
         corners = place + HALF * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
         ax.fill(*corners.T, color=marks.PALE if state in infected(analysis) else "white")
         ax.plot(*corners.T, color="black", linewidth=1)
-        ax.text(*place, _text(scene, state), ha="center", va="center", size="large")
+        ax.text(place[0], place[1], _text(scene, state), ha="center", va="center", size="large")
     paths: dict[Arrow, Floats] = {}
     for each in sorted(found, key=lambda each: _span(each, places)):
         options = _routes(each, places)
