@@ -206,7 +206,7 @@ def _blocks(arrays: Sequence[Array], size: int, start: int, end: int) -> Iterato
         yield columns if len(arrays) > 1 else (columns,)
 
 
-def spectral_radius(*entries):
+def spectral_radius(*entries: Any) -> Any:
     """Of the square matrix with these entries, row by row; NaN where one is not finite."""
     flat = np.stack(np.broadcast_arrays(*(np.asarray(each, float) for each in entries)), -1)
     order, finite = round(len(entries) ** 0.5), np.isfinite(flat).all(-1)
