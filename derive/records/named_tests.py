@@ -31,6 +31,9 @@ class NamedTest(sp.Function):  # type: ignore[misc]
     def _eval_evalf(self, precision: int) -> sp.Expr:
         return self.func(*self.args[:2], sp.Tuple(*(each.evalf(precision) for each in self.args[2])))
 
+    def sort_key(self, order: Any = None) -> Any:
+        return sp.Symbol(f"{self.letter}_{self.args[0]}").sort_key(order)
+
     def doit(self, **_: Any) -> sp.Expr:
         return self._value(int(self.args[0]), _polynomial(bool(self.args[1]), self.args[2]))
 
@@ -67,10 +70,7 @@ def _polynomial(discrete: bool, entries: sp.Tuple) -> list[sp.Expr]:
 
 
 def by_name(expression: sp.Basic) -> sp.Basic:
-    """With a symbol such as a_1 in place of each named test."""
-    tests = expression.atoms(NamedTest)
-    return (
-        put(expression, {each: sp.Symbol(f"{each.letter}_{each.args[0]}") for each in tests})
-        if tests
-        else expression
-    )
+    """With a symbol such as a_1 in place of each named test. Looking inside one would be slow."""
+    if isinstance(expression, NamedTest):
+        return sp.Symbol(f"{expression.letter}_{expression.args[0]}")
+    return put(expression, {part: by_name(part) for part in expression.args})
