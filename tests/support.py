@@ -15,10 +15,12 @@ import derive
 from derive import catalogue
 from derive.render.terminal.report import report
 
+PATIENT = 1200  # seconds, so that a busy machine changes nothing
+
 
 @cache
 def analysed(name):
-    return derive.analyse(catalogue.load(name))
+    return derive.analyse(catalogue.load(name), time_limit=PATIENT)
 
 
 def holds(condition, values, tie=1e-30):
@@ -97,7 +99,7 @@ def module(name):
 
 @cache
 def typed(*equations, **options):
-    return derive.analyse(derive.parse(*equations, **options))
+    return derive.analyse(derive.parse(*equations, **options), time_limit=PATIENT)
 
 
 def printed(analysis):

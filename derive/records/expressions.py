@@ -86,12 +86,21 @@ def is_rational(expression: sp.Basic) -> bool:
 
 def size(expression: sp.Basic) -> int:
     """Operations and comparisons, a repeated subexpression counted once."""
-    return sum(_operations(part) for part in set(sp.preorder_traversal(expression)))
+    return sum(_operations(part) for part in set(_parts(expression)))
 
 
 def length(expression: sp.Expr) -> int:
     """Operations as written, a repeated subexpression counted each time."""
-    return sum(map(_operations, sp.preorder_traversal(expression)))
+    return sum(map(_operations, _parts(expression)))
+
+
+def _parts(expression: sp.Basic) -> list[sp.Basic]:
+    """But for the insides of a function that states its own number of `operations`."""
+    found = [expression]
+    for part in found:
+        if not (part.is_Function and hasattr(part, "operations")):
+            found += part.args
+    return found
 
 
 def _operations(part: sp.Basic) -> int:
@@ -104,7 +113,9 @@ def _operations(part: sp.Basic) -> int:
         return int(part.exp != -1)
     if part.is_Rational:
         return int(part.q > 1)
-    return int(part.is_Relational or isinstance(part, (sp.Function, sp.Piecewise)))
+    return getattr(part, "operations", 0) or int(
+        part.is_Relational or isinstance(part, (sp.Function, sp.Piecewise))
+    )
 
 
 def joined(kind: type[sp.And] | type[sp.Or], parts: Sequence[Boolean]) -> Boolean:

@@ -18,6 +18,7 @@ class NamedTest(sp.Function):  # type: ignore[misc]
     """Its arguments are an index, 1 for a map or else 0, and the matrix's entries, row by row."""
 
     letter: str
+    operations = 1000  # at the least, or it would have been multiplied out
     is_commutative = True
 
     @classmethod

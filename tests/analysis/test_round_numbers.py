@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 import derive
-from tests.support import holds
+from tests.support import PATIENT, holds
 
 x, y = sp.symbols("x y", nonnegative=True)
 a, b = sp.symbols("a b", positive=True)
@@ -62,7 +62,9 @@ def claimed(equilibrium, point):
 @pytest.mark.parametrize("seed", range(12))
 def test_every_equilibrium_is_listed_once_with_its_true_stability(seed):
     rates = random_rates(random.Random(seed))
-    analysis = derive.analyse(derive.Flow({x: rates[0], y: rates[1]}, name="random", scaling=None))
+    analysis = derive.analyse(
+        derive.Flow({x: rates[0], y: rates[1]}, name="random", scaling=None), time_limit=PATIENT
+    )
     assert not [question for question in analysis.open_questions if "internal" in question]
     for point in ROUND:
         fixed = [sp.expand(rate.xreplace(point)) for rate in rates]

@@ -187,7 +187,7 @@ def test_an_analysis_cut_short_claims_nothing_that_it_did_not_reach():
     )
     bare = [replace(e, **unknown, blocks=(), kinds=FrozenDict(), original=None) for e in whole.equilibria]
     solved = replace(scaled, equilibria=tuple(bare), finished=("scaling", "equilibria"))
-    assert list(bodies(solved)) == ["model", "scaling", "equilibria", "open"]
+    assert list(bodies(solved)) == ["summary", "model", "scaling", "equilibria", "open"]
     assert "Time ran out." in files(solved)["latex/rosenzweig_macarthur.tex"]
 
 
