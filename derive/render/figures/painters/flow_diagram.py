@@ -15,12 +15,13 @@ from derive.render.figures import labels, marks
 from derive.render.figures.compartments import Arrow, arrows
 from derive.render.figures.plan import Figure
 from derive.render.figures.scene import Scene
+from derive.render.plain import GREEK
 
 # Lengths are in inches, which are also the units of the axes.
 PITCH, HALF = np.array([1.3, -1.15]), np.array([0.21, 0.16])  # between boxes, and half of one
 MARGIN, STUB, LINE = 0.85, 0.36, 0.3  # around the boxes, an arrow to the outside, and a line of the key
 COLUMNS = 6  # a longer chain turns back on the next row
-LONGEST = 4  # operations in a label; a longer rate is numbered and given underneath
+LONGEST = 9  # letters and operations in a label; a longer rate is numbered and given underneath
 BENDS = (0, 0.16, -0.16, 0.3, -0.3, 0.45, -0.45, 0.65, -0.65)  # heights of an arc
 STEPS = np.linspace(0, 1, 121)[:, None]
 DOWN, UP, LEFT = (0.0, -1.0), (0.0, 1.0), (-1.0, 0.0)
@@ -76,8 +77,13 @@ def _rate(arrow: Arrow) -> sp.Expr:
     return min(sp.factor_terms(whole), whole, key=operations)
 
 
+def _width(rate: sp.Expr) -> int:
+    names = (symbol.name.split("_")[0] for symbol in rate.free_symbols)
+    return int(operations(rate)) + sum(1 if name in GREEK else len(name) for name in names)
+
+
 def _long_rates(found: Sequence[Arrow]) -> list[sp.Expr]:
-    return list(dict.fromkeys(rate for rate in map(_rate, found) if operations(rate) > LONGEST))
+    return list(dict.fromkeys(rate for rate in map(_rate, found) if _width(rate) > LONGEST))
 
 
 def _tex(scene: Scene, expression: sp.Expr) -> str:
