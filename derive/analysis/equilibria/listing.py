@@ -71,11 +71,13 @@ def find_equilibria(model: Model, reduced: System, scales: Scales, system: Syste
 def _solve(face: Face, families: list[Locus], gaps: list[Added]) -> list[Locus]:
     """The isolated points. The families, and what was not sought, are added to the lists."""
     system, isolated = face.system, list[Locus]()
-    is_generic = is_large(system, states=4)
-    depth = 0 if is_generic else inf if len(system.parameters) <= MANY_PARAMETERS else 1
+    depth = inf if len(system.parameters) <= MANY_PARAMETERS else 1
     try:
-        face, pieces = _pieces(face, depth, LONGEST if is_generic else inf)
-        for piece in pieces:
+        reduced = reduced_to_forces(face) if is_large(system) else None
+        if is_generic := reduced is not None and is_large(system, states=4):
+            depth = 0
+        face, start = reduced or (face, _unsolved(face))
+        for piece in _pieces(face, start, depth):
             if piece.coincidences > depth:
                 gaps.append(skipped(EXCEPTIONAL) if is_generic else left_open(COINCIDENT))
             else:
@@ -107,23 +109,25 @@ def _batch(loci: list[Locus], model: Model, reduced: System, scales: Scales) -> 
         yield Batch(equilibria=[e for locus in named for e in _records(locus, reduced, scales)], loci=named)
 
 
-def _pieces(face: Face, depth: float, longest: float) -> tuple[Face, list[Piece]]:
-    """With the face in whose ring they are. Forces that cannot be parted keep their joint equations."""
+def _unsolved(face: Face) -> Piece:
     ring, system = face.ring, face.system
-    if is_large(system) and (reduced := reduced_to_forces(face)):
-        face, start = reduced
-        try:
-            return face, triangular.completed(face.parameters, start, depth, longest)
-        except TooHardError:
-            if len(start.equations) != len(start.unknowns) or max(map(len, start.equations)) > longest:
-                raise
-            joint = (
-                triangular.Link("joint", *each) for each in zip(start.unknowns, start.equations, strict=True)
-            )
-            return face, [Piece((), (), start.side, (*start.links, *joint))]
     unknowns = tuple(ring.index[s] for s in (*system.states, *system.eliminated) if s not in face.absent)
-    whole = Piece(tuple(each.num for each in face.equations), unknowns, all_of([face.side, face.given]))
-    return face, triangular.completed(face.parameters, whole, depth, longest)
+    return Piece(tuple(each.num for each in face.equations), unknowns, all_of([face.side, face.given]))
+
+
+def _pieces(face: Face, start: Piece, depth: float) -> list[Piece]:
+    """Forces that cannot be parted keep their joint equations."""
+    longest = LONGEST if is_large(face.system, states=4) else inf
+    try:
+        return triangular.completed(face.parameters, start, depth, longest)
+    except TooHardError:
+        is_square = len(start.equations) == len(start.unknowns)
+        if not (start.links and is_square) or max(map(len, start.equations)) > longest:
+            raise
+        pairs = zip(start.unknowns, start.equations, strict=True)
+        return [
+            Piece((), (), start.side, (*start.links, *(triangular.Link("joint", *each) for each in pairs)))
+        ]
 
 
 def _loci(face: Face, piece: Piece) -> Iterator[Locus]:

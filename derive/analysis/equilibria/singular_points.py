@@ -6,7 +6,7 @@ from itertools import combinations
 import sympy as sp
 
 from derive.algebra.polynomials.formulas import all_of
-from derive.algebra.polynomials.fractions import Fraction, by_monomials, variables
+from derive.algebra.polynomials.fractions import Fraction, Poly, by_monomials, variables
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.signs import ZERO
 from derive.algebra.shortening.compact import compact
@@ -25,9 +25,13 @@ def find_singular_points(reduced: System) -> Findings:
     poles = {side for pole in poles for side in sp.fraction(sp.together(pole)) if side.has(*reduced.states)}
     closed = parameter_region(reduced, bounded).ring
     tops = {pole: closed(pole).num for pole in sp.ordered(poles)}
+    # A sum of positive terms, such as a total population, vanishes only with each state that is a term of it.
+    alone = {pole: _lone_states(closed, top, bounded) for pole, top in tops.items()}
     for absent in (each for count in range(len(bounded), -1, -1) for each in combinations(bounded, count)):
         zeros = {closed.index[state]: 0 for state in absent}
         for pole, top in tops.items():
+            if not alone[pole].issubset(absent):
+                continue
             if not closed.evident_sign(top.subs(zeros)) or not variables(top).isdisjoint(closed.kernels):
                 for point in _points(reduced, bounded, absent, pole):
                     where = " and ".join(f"{x} = {value}" for x, value in point.items() if value != x)
@@ -36,6 +40,13 @@ def find_singular_points(reduced: System) -> Findings:
                         "No equilibrium is listed there, but orbits may tend to such a point."
                     )
                     yield Added(singular_points=[point], warnings=[warning])
+
+
+def _lone_states(ring: Ring, top: Poly, bounded: list[sp.Symbol]) -> set[sp.Symbol]:
+    if not ring.evident_sign(top) or not variables(top).isdisjoint(ring.kernels):
+        return set()
+    others = {x: {ring.index[y]: 0 for y in bounded if y != x} for x in bounded}
+    return {x for x in bounded if ring.evident_sign(top.subs(others[x]))}
 
 
 def _points(
