@@ -81,7 +81,7 @@ def has_radicals(expression: sp.Basic) -> bool:
 
 
 def is_rational(expression: sp.Basic) -> bool:
-    return not has_radicals(expression) and not expression.has(sp.Function)
+    return not has_radicals(expression) and not expression.has(sp.Function, sp.Max, sp.Min)
 
 
 def size(expression: sp.Basic) -> int:
