@@ -190,36 +190,24 @@ class Summary:
                 ]
 
     def _directions(self) -> Iterator[Sentence]:
-        """Forward is what a reader expects, so it is news only at R0 = 1."""
-        number = getattr(self.analysis.reproduction, "symbol", None)
-        names = {each.name for each in self.contenders}
-        told = [b for b in self.analysis.bifurcations if b.matters and b.equilibrium in names]
-        for each, found in [(b, b.direction) for b in told if b.direction]:
-            which: Sentence = ["A transcritical bifurcation of ", Points((each.equilibrium,))]
-            if found.is_epidemic:
-                which = ["The bifurcation at ", sp.Eq(number, 1, evaluate=False)]
+        """Only at R0 = 1. Elsewhere the regimes say what a backward branch does."""
+        bifurcations, number = self.analysis.bifurcations, getattr(self.analysis.reproduction, "symbol", None)
+        for found in [b.direction for b in bifurcations if b.direction and b.direction.is_epidemic][:1]:
+            which: Sentence = ["The bifurcation at ", sp.Eq(number, 1, evaluate=False)]
             if found.backward_if is sp.false:
-                if found.is_epidemic:
-                    yield [*which, f" is {wording.direction(found)}."]
-                continue
-            condition = self.shown(found.backward_if, found.original, LONGEST)
-            when: Sentence = (
-                [" is backward if and only if ", condition, " there"] if condition is not None else []
-            )
+                yield [*which, f" is {wording.direction(found)}."]
+                return
+            when: Sentence = [" is backward on a condition given below"]
             if found.backward_if is sp.true:
                 when = [" is always backward"]
-            effect = (
-                "an endemic state exists below the threshold"
-                if found.is_epidemic
-                else "an unstable equilibrium exists short of the threshold"
-            )
-            turns = [b.turn for b in self.analysis.bifurcations if b.turn and found.is_epidemic]
+            elif (condition := self.shown(found.backward_if, found.original, LONGEST)) is not None:
+                when = [" is backward if and only if ", condition, " there"]
+            turns = [b.turn for b in bifurcations if b.turn]
             least = self.shown(turns[0].value, turns[0].original, LONGEST // 2) if len(turns) == 1 else None
             end: Sentence = (
                 ["."] if least is None else [", down to ", sp.Eq(number, least, evaluate=False), "."]
             )
-            yield [*which, *(when or [" is backward on a condition given below"]), f"; then {effect}", *end]
-            return
+            yield [*which, *when, "; then an endemic state exists below the threshold", *end]
 
     def _changes(self) -> Iterator[Sentence]:
         names, kinds = {each.name for each in self.contenders}, list(wording.BIFURCATIONS)

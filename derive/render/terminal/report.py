@@ -182,7 +182,11 @@ class Report:
             facts.append(wording.criticality(each))
         if found := each.direction:
             facts.append(wording.direction(found) or say.just_if("backward", found.backward_if))
-            if found.original != found.backward_if and (original := say.within(found.original)):
+            if (
+                found.is_epidemic
+                and found.original != found.backward_if
+                and (original := say.within(found.original))
+            ):
                 facts.append(f"that is, iff {original}")
         if each.turn and self.analysis.reproduction:
             facts.append(
