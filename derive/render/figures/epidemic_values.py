@@ -34,7 +34,7 @@ class Dial:
 def dial(scene: Scene) -> Dial | None:
     analysis = scene.analysis
     number = analysis.reproduction.scaled if analysis.reproduction else None
-    if number is None or number.atoms(sp.Function) - number.atoms(sp.exp, sp.log):
+    if number is None or number.atoms(sp.Function, sp.Max) - number.atoms(sp.exp, sp.log):
         return None
     bounded = {p for each in analysis.system.assumptions for p in each.free_symbols}
     turning = [each.turn.parameter for each in analysis.bifurcations if each.turn]
