@@ -67,6 +67,7 @@ class Stage:
     needs: str
     gives: str
     only: str = ""  # the `KINDS` that a system must be of
+    optional: bool = False  # it says itself what it left out, so running out of steps opens no question
     each: bool = False  # runs on each batch of equilibria as it is found, and sees that batch alone
 
 
@@ -113,9 +114,9 @@ STAGES = [
           only="explicit planar flow"),
     Stage("centres", settle_centres, "system equilibria first_integral", "equilibria",
           only="planar flow"),
-    Stage("comparative statics", find_trends, "loci equilibria", "trends", only="explicit"),
+    Stage("comparative statics", find_trends, "loci equilibria", "trends", only="explicit", optional=True),
     Stage("global stability", find_global_stability, "analysis linearisations loci", "global_stability",
-          only="explicit flow"),
+          only="explicit flow", optional=True),
     Stage("phase line", find_phase_line, "analysis", "global_stability phase_lines",
           only="explicit scalar flow"),
     Stage("cycles", find_cycles, "analysis", "cycles", only="explicit planar flow"),
@@ -276,13 +277,13 @@ def _findings(stage: Stage, system: System, needed: list[Any]) -> Findings:
             if stage.name in ESSENTIAL or isinstance(error, ModelError):
                 raise
             ending = left_open(f'The stage "{stage.name}" failed with an internal error: {error!r}.')
-    if allowance.ran_out:
+    if allowance.ran_out and not stage.optional:
         where = f" at {', '.join(allowance.ran_out)}" if all(allowance.ran_out) else ""
         yield left_open(
             f'The stage "{stage.name}" used up its budget of steps{where}, so it may be long or partial.'
         )
     if allowance.stalled:
-        yield left_open(
+        yield (skipped if stage.optional else left_open)(
             f'In the stage "{stage.name}" the solver was stopped for taking too long, '
             "so it may be long or partial, and may differ on another machine."
         )

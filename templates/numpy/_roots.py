@@ -206,17 +206,32 @@ def _bisected(holds: Formula, inside: Array, outside: Array) -> Array:
 
 
 def joint_root(equations: Formula, size: int, parameters: Sequence[Array], feasible: Formula) -> Array:
-    """The least feasible solution that Newton's method reaches from a grid of starts."""
+    """The least feasible solution that Newton's method reaches from a grid of starts.
+
+    Half the runs move by factors and divide the equations by the sum of the unknowns. That keeps positive
+    unknowns so, and off the origin, where the equations of an epidemic hold too.
+    """
     count = point_count(parameters)
     best = np.full((size, count), np.inf)
-    for start in itertools.islice(itertools.product((0.5, 0.05, 3.0), repeat=size), 27):
+    plain = itertools.islice(itertools.product((0.5, 0.05, 3.0), repeat=size), 27)
+    wide = itertools.islice(itertools.product((30.0, 0.3, 3e3, 3e-3), repeat=size), 16)
+    for start, by_factors in (*((each, False) for each in plain), *((each, True) for each in wide)):
         x = np.outer(start, np.ones(count))
-        for _ in range(40):
+        for _ in range(60):
             shifts = [x + 1e-30j * np.eye(size)[:, [k]] for k in range(size)]
             values = np.array([np.broadcast_arrays(*equations(*z, *parameters), x[0])[:-1] for z in shifts])
+            values = values / np.sum(shifts, axis=1, keepdims=True) if by_factors else values
             slopes = np.nan_to_num(values.imag.T * 1e30, posinf=0, neginf=0)
-            step = np.einsum("kij,jk->ik", np.linalg.pinv(slopes), values[0].real)
-            x = x - step / np.maximum(1, 1.25 * (abs(step) / (abs(x) + 1e-3)).max(axis=0))
+            rows = abs(slopes).max(axis=2, keepdims=True) + 1e-300  # the equations may differ in scale
+            slopes, change = slopes / rows, values[0].real / rows[..., 0].T
+            step = np.einsum("kij,jk->ik", np.linalg.pinv(slopes), change)
+            if by_factors:
+                x = x * np.exp(-np.clip(step / x, -1, 1))
+            else:
+                x = x - step / np.maximum(1, 1.25 * (abs(step) / (abs(x) + 1e-3)).max(axis=0))
+            if not (abs(step) > 1e-13 * abs(x)).any():
+                break
         settled = (abs(step) <= 1e-10 * abs(x)).all(axis=0) & (np.linalg.matrix_rank(slopes) == size)
+        settled &= (abs(x) > 1e-30).all(axis=0)
         best = np.where(settled & feasible(*parameters, *x) & (x[0] < best[0]), x, best)
     return best[:, None]

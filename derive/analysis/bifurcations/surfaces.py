@@ -229,7 +229,7 @@ def _images(locus: Locus, factor: Factor, steady: bool) -> list[Factor]:
 def _steady_kind(surface: Surface, point: Balls, folds_only: bool = False) -> BifurcationKind | None:
     """By Sotomayor's conditions at a certified point; a term counts as zero only if it is exactly so."""
     locus, jet, ring = surface.locus, surface.jet, surface.locus.ring
-    jet.derivatives(3 - folds_only)
+    jet.derivatives(3 - folds_only if ring.kernels else 2)  # new kernels must exist before a point is taken
     pushes = [[ring.derivative(f, ring.index[p]) for f in jet.field] for p in locus.system.parameters]
     slopes = [ring.derivative(Fraction(root.poly), root.variable) for root in locus.roots]
     with ctx.workprec(BITS):

@@ -104,7 +104,8 @@ class Locus:
 
     def is_bulky(self, value: Fraction) -> bool:
         """Whether putting in the coordinates would swell it past use."""
-        return self.bulk(value) > LARGEST_SUBSTITUTION
+        # In many variables the common factors of far fewer terms are slow to find.
+        return self.bulk(value) > LARGEST_SUBSTITUTION // (40 if is_large(self.system, states=5) else 1)
 
     def bulk(self, value: Fraction) -> int:
         """A bound on its terms, with the coordinates put in."""
@@ -114,7 +115,7 @@ class Locus:
 
     def closed_form(self, value: Fraction) -> sp.Expr:
         """A function of the states as a short expression in the parameters and any implicit roots."""
-        if not self.is_bulky(value):
+        if not (self.is_bulky(value) or self.is_long):
             whole = closed_form(self.region, self.reduce(value), self.roots)
             if size(whole) < LINE or value.variables.isdisjoint(self.values):
                 return whole

@@ -32,6 +32,7 @@ def find_trends(loci: Sequence[Locus], equilibria: Sequence[Equilibrium]) -> Fin
             yield skipped(f"How {locus.label} moves with the parameters was not worked out.")
             continue
         effort.renew(locus.label)
+        effort.spend(effort.BUDGET * 7 // 8 * is_large(locus.system))  # it has a hundred of them, or more
         by_slope: dict[Formula, dict[tuple[sp.Symbol, sp.Symbol], Trend | None]] = {}
         for rank, name in enumerate(locus.names):
             if (slope := locus.generic_slope(rank)) not in by_slope:
@@ -61,7 +62,9 @@ def _trends(
     positive = [s for s in locus.system.labels if source.index[s] in source.positive]
     translator = Translator(reduced, scales, positive, spare=len(source.kernels) * 2)
     ring, roots = translator.ring, []
-    is_plain = len(reduced.parameters) > MANY_PARAMETERS or is_large(locus.system, states=4)
+    is_plain = len(reduced.parameters) > MANY_PARAMETERS or is_large(
+        locus.system, states=3 if locus.roots else 4
+    )
     for root in locus.roots:
         equation = translator.fraction(source.expression(root.poly))
         variable = ring.index[scales.states[source.symbols[root.variable]]]

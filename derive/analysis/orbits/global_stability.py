@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from derive.algebra.cutoffs import PAGE
 from derive.algebra.proof import effort
+from derive.analysis.domain import is_large
 from derive.analysis.equilibria.locus import Locus
 from derive.analysis.findings import Added, Findings
 from derive.analysis.orbits.comparison import by_comparison
@@ -17,6 +19,7 @@ from derive.analysis.preparation.invariance import escape
 from derive.analysis.stability.linearisation import Linearisations
 from derive.model.domains import Domain
 from derive.records import Analysis, Equilibrium, GlobalStability
+from derive.records.expressions import size
 
 
 def find_global_stability(
@@ -63,6 +66,10 @@ def _proofs(
     # A Lyapunov function for an interior point keeps orbits off the boundary by itself.
     if effort.exhausted() or len(equilibrium.counts) > 1 or not (confined or interior):
         return []
+    if equilibrium.has_named_tests or (
+        is_large(analysis.system, 5) and sum(map(size, equilibrium.coordinates.values())) > PAGE
+    ):
+        return []  # what the structure did not show, the prover will not
     alone = [regime.condition for regime in analysis.regimes if regime.stable == (equilibrium.name,)]
     conditions = [
         c

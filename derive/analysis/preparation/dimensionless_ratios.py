@@ -21,8 +21,12 @@ class Monomial(dict[sp.Expr, Fraction]):
     """Exponents by symbol. Under a symbolic exponent n the key is the pair (x, n)."""
 
     def times(self, other: Mapping[sp.Expr, Fraction], power: Fraction | int = 1) -> Monomial:
-        total = {key: self.get(key, 0) + power * other.get(key, Fraction()) for key in {**self, **other}}
-        return Monomial({key: value for key, value in total.items() if value})
+        total = Monomial(self)
+        for key, value in other.items():
+            total[key] = total.get(key, 0) + (value if power == 1 else power * value)
+            if not total[key]:
+                del total[key]
+        return total
 
     def raised(self, power: Fraction | int) -> Monomial:
         return Monomial().times(self, power)

@@ -18,6 +18,7 @@ from derive.algebra.polynomials.formulas import (
     negation,
     propagated,
     variables_in,
+    weight,
 )
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.signs import NEGATIVE, POSITIVE, ZERO
@@ -77,10 +78,12 @@ def _assess(linearisation: Linearisation, exists_if: Mapping[str, Boolean]) -> F
     tested = all_of(formula for results in tests for _, formula in results)
     exact = yield from _where_differentiable(linearisation, all_of([tested, *filter(None, argued.values())]))
     hints = [f for each in locus.exists if each for f in factors_in(each)]
-    stable = locus.condition(exact, hints=hints)
-    if cooperative := [a.condition for part, a in arguments.items() if part.pivot is not None]:
+    cooperative = [a.condition for part, a in arguments.items() if part.pivot is not None]
+    forms = [locus.condition(exact, hints=hints)] if not cooperative or weight(exact) <= PARAGRAPH else []
+    if cooperative:
         by_routes = joined(sp.And, [locus.condition(tested, hints=hints).written, *cooperative])
-        stable = replace(stable, written=min(stable.written, by_routes, key=size))
+        forms.append(Condition(forms[0].formula if forms else exact, by_routes))
+    stable = min(forms, key=lambda form: size(form.written))
     is_named = bool(unexpanded) and stable.formula is not False
     linearisation.stable, linearisation.is_named = stable.formula, is_named
     stable = replace(stable, written=joined(sp.And, [stable.written, *unexpanded]))

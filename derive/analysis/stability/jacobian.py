@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from derive.algebra.cutoffs import PARAGRAPH
+from derive.algebra.cutoffs import CLAUSE, PARAGRAPH
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.shortening.compact import compact
 from derive.analysis.domain import parameter_region
@@ -22,7 +22,7 @@ def short_jacobian(system: System) -> sp.ImmutableMatrix:
 
 def _short(ring: Ring, rate: sp.Expr, state: sp.Symbol) -> sp.Expr:
     raw = derivative(rate, state)
-    if size(raw) > PARAGRAPH:  # no layout makes it readable
+    if size(raw) > PARAGRAPH or len(raw.free_symbols) > CLAUSE:  # no layout makes it readable
         return raw
     terms = _processes(rate)
     if has_radicals(rate):  # a ring would divide by the base

@@ -39,7 +39,7 @@ def settle(locus: Locus, part: Part) -> Formula | None:
 
 def _sign(locus: Locus, value: Fraction) -> int | None:
     """Of a function of the states: for all positive ones if possible, which is far cheaper."""
-    if (sign := locus.face.parameters.sign(value)) is not None or locus.is_bulky(value):
+    if (sign := locus.face.parameters.sign(value)) is not None or locus.is_long or locus.is_bulky(value):
         return sign
     reduced = locus.reduce(value)
     return locus.region.sign(reduced) if len(reduced) <= PAGE else None
@@ -181,6 +181,8 @@ def is_out_of_reach(locus: Locus, part: Part) -> bool:
     size = len(part.indices)
     if size < 3 or len(locus.system.states) < 4:
         return False
+    if locus.is_long:
+        return True
     trace = sum((part.matrix[i][i] for i in range(size)), locus.ring.zero)
     if not locus.system.discrete and locus.ring.evident_sign(trace) in (0, 1):
         return False  # the first test fails
