@@ -186,6 +186,7 @@ def _news(model: Model) -> Iterator[News]:
     reduced, totals = reduce_totals(declared)
     system, scales = nondimensionalise(reduced, model.scaling)
     analysis = records.Analysis(model, declared, totals, reduced, scales, system, finished=("scaling",))
+    analysis = including(analysis, Added(warnings=model.warnings))
     yield analysis
     working = {"translator": Translator(reduced, scales), "surfaces": (), "loci": [], "linearisations": {}}
     run = _Run(analysis, working)

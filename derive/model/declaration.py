@@ -1,13 +1,15 @@
 """Flow, Map and Scaling: what a user declares, checked as it is made."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from derive.model.domains import parameter_domain, state_domain
 from derive.model.errors import ModelError
 from derive.model.expressions import TIME, checked, checked_condition, symbols_in
 from derive.model.frozen import FrozenDict
@@ -48,6 +50,8 @@ class Model:
     title: str = ""
     descriptions: Mapping[sp.Symbol, str] = field(default_factory=dict)
     values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    initial: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    warnings: Sequence[str] = field(default=(), compare=False)  # from reading it, such as a likely slip
     new_infections: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     decimals: bool = field(default=False, compare=False)
 
@@ -75,6 +79,65 @@ class Model:
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
         return tuple(each for each in symbols_in(self.equations.values()) if each not in self.equations)
+
+    def with_values(self, /, **numbers: Any) -> Self:
+        """With other values for parameters or initial states. A value of a new sign widens the symbol."""
+        known = {each.name: each for each in (*self.parameters, *self.states)}
+        known |= {each.name: each for each in getattr(self.scaling, "groups", ())}
+        given = {_known(name, known, "with_values"): _number(value, name) for name, value in numbers.items()}
+        domains = {s: (state_domain if s in self.equations else parameter_domain)(s) for s in given}
+        wider = {
+            symbol: domains[symbol].including(int(sp.sign(value))).symbol(symbol.name)
+            for symbol, value in given.items()
+            if sp.sign(value) not in domains[symbol].value
+        }
+        model = self._with(
+            values={**self.values, **{s: value for s, value in given.items() if s not in self.equations}},
+            initial={**self.initial, **{s: value for s, value in given.items() if s in self.equations}},
+        )
+        return model._substituted(wider) if wider else model
+
+    def with_free(self, *names: str | sp.Symbol) -> Self:
+        """With every other parameter replaced by its value."""
+        free = {_known(name, {p.name: p for p in self.parameters}, "with_free") for name in names}
+        fixed = [p for p in self.parameters if p not in free]
+        if missing := [p.name for p in fixed if p not in self.values]:
+            raise ModelError(f"there is no value for {', '.join(missing)}; give one, or keep it free")
+        values = {p: self.values[p] for p in fixed}
+        decimals = self.decimals or any(not value.is_Integer for value in values.values())
+        return self._with(decimals=decimals)._substituted(values) if values else self
+
+    def _substituted(self, new: Mapping[sp.Symbol, sp.Expr]) -> Self:
+        """With some symbols replaced by others, or by numbers."""
+        equations = {new.get(x, x): rate.xreplace(new) for x, rate in self.equations.items()}
+        if broken := [x for x, rate in equations.items() if rate.has(sp.nan, sp.zoo, sp.oo, sp.I)]:
+            raise ModelError(f"at these values the equation for {broken[0]} is not finite and real")
+        assume = {old: old.xreplace(new) for old in self.assume}
+        if broken := [old for old, each in assume.items() if each is sp.false]:
+            raise ModelError(f"these values break the assumption {broken[0]}")
+        left = set(symbols_in([*equations, *equations.values()]))
+
+        def kept(mapping: Mapping[sp.Symbol, Any]) -> dict[sp.Symbol, Any]:
+            return {new.get(key, key): value for key, value in mapping.items() if new.get(key, key) in left}
+
+        return self._with(
+            equations=equations,
+            scaling="auto" if isinstance(self.scaling, Scaling) else self.scaling,
+            assume=tuple(
+                each for each in assume.values() if each is not sp.true and each.free_symbols <= left
+            ),
+            solve_for=tuple(kept(dict.fromkeys(self.solve_for))),
+            descriptions=kept(self.descriptions),
+            values=kept(self.values),
+            initial=kept(self.initial),
+            new_infections={x: term.xreplace(new) for x, term in kept(self.new_infections).items()},
+        )
+
+    def _with(self, **fields: Any) -> Self:
+        """Not checked afresh: products of values may have more digits than a user could type."""
+        model = copy(self)
+        _set(model, **{key: FrozenDict(v) if isinstance(v, dict) else v for key, v in fields.items()})
+        return model
 
     def _check_symbols(self) -> None:
         symbols = symbols_in([*self.states, *self.equations.values()])
@@ -147,11 +210,7 @@ class Model:
         parameters = {symbol.name: symbol for symbol in (*self.parameters, *scaling.groups)}
         symbols = {symbol.name: symbol for symbol in (*self.states, *scaling.states)} | parameters
 
-        def known(key: Any, table: Mapping[str, sp.Symbol], where: str) -> sp.Symbol:
-            if (name := getattr(key, "name", str(key))) not in table:
-                raise ModelError(f"{where} names {key}, which is none of: {', '.join(table)}")
-            return table[name]
-
+        states = {symbol.name: symbol for symbol in self.states}
         names, descriptions = _mapping(self.names, "names"), _mapping(self.descriptions, "descriptions")
         for new in names.values():
             check_name(new, "the name of an equilibrium or a threshold", MODULE_NAMES)
@@ -160,18 +219,22 @@ class Model:
         if not all(isinstance(text, str) for text in (self.title, *names, *descriptions.values())):
             raise ModelError("the title, the descriptions and the keys of names must be text")
         values = {
-            known(key, parameters, "values"): checked(value, f"the value of {key}")
+            _known(key, parameters, "values"): _number(value, key)
             for key, value in _mapping(self.values, "values").items()
         }
-        for symbol, value in values.items():
-            if not value.is_number:
-                raise ModelError(f"the value of {symbol} must be a number, not {value}")
         _set(
             self,
-            solve_for=tuple(known(each, parameters, "solve_for") for each in _listed(self.solve_for)),
+            solve_for=tuple(_known(each, parameters, "solve_for") for each in _listed(self.solve_for)),
             names=FrozenDict(names),
-            descriptions=FrozenDict({known(k, symbols, "descriptions"): v for k, v in descriptions.items()}),
+            descriptions=FrozenDict({_known(k, symbols, "descriptions"): v for k, v in descriptions.items()}),
             values=FrozenDict(values),
+            initial=FrozenDict(
+                {
+                    _known(k, states, "initial"): _number(v, k)
+                    for k, v in _mapping(self.initial, "initial").items()
+                }
+            ),
+            warnings=tuple(map(str, _listed(self.warnings))),
         )
 
 
@@ -185,6 +248,18 @@ class Map(Model):
     """Difference equations, as `{state: next value}`."""
 
     discrete = True
+
+
+def _known(key: Any, table: Mapping[str, sp.Symbol], where: str) -> sp.Symbol:
+    if (name := getattr(key, "name", str(key))) not in table:
+        raise ModelError(f"{where} names {key}, which is none of: {', '.join(table)}")
+    return table[name]
+
+
+def _number(value: Any, name: object) -> sp.Expr:
+    if not (number := checked(value, f"the value of {name}")).is_number:
+        raise ModelError(f"the value of {name} must be a number, not {number}")
+    return number
 
 
 def _set(frozen: object, **fields: Any) -> None:

@@ -12,6 +12,9 @@ class Domain(Enum):
     NONPOSITIVE = frozenset({-1, 0})
     REAL = frozenset({-1, 0, 1})
 
+    def including(self, sign: int) -> "Domain":
+        return min((each for each in Domain if each.value >= self.value | {sign}), key=lambda d: len(d.value))
+
     def symbol(self, name: str) -> Symbol:
         return Symbol(name, **{self.name.lower(): True})
 

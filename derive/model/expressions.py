@@ -13,7 +13,8 @@ from derive.model.errors import ModelError
 from derive.model.limits import MOST_DIGITS, check_size
 
 HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh)
-SUPPORTED = (sp.Symbol, sp.Rational, sp.NumberSymbol, sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log)
+FUNCTIONS = (sp.exp, sp.log, sp.sin, sp.cos, sp.Abs, sp.Min, sp.Max)
+SUPPORTED = (sp.Symbol, sp.Rational, sp.NumberSymbol, sp.Add, sp.Mul, sp.Pow, *FUNCTIONS)
 TIME = ("t", "time")
 
 
@@ -30,6 +31,7 @@ def checked(value: Any, where: str) -> sp.Expr:
     expression = expression.xreplace({each: exact(each, where) for each in expression.atoms(sp.Float)})
     check_size(expression, where)
     expression = expression.replace(lambda part: isinstance(part, HYPERBOLIC), _in_exponentials)
+    expression = expression.replace(sp.tan, lambda angle: sp.sin(angle) / sp.cos(angle))
     _check_parts(expression, where)
     return expression
 
@@ -78,7 +80,7 @@ def _check_parts(part: sp.Basic, where: str) -> None:
     if not isinstance(part, (*SUPPORTED, AppliedUndef)):
         raise ModelError(
             f"{where} uses the unsupported function {type(part).__name__}; "
-            "arithmetic, powers, exp, log, sinh, cosh and tanh are supported"
+            "arithmetic, powers, exp, log, sin, cos, tan, sinh, cosh, tanh, abs, min and max are supported"
         )
     for argument in part.args:
         _check_parts(argument, where)
