@@ -96,6 +96,10 @@ class Domain:
         """Decorates a formula that gives one number."""
         return self._decorated(formula, lambda values: self.run(formula, values))
 
+    def test(self, formula: Formula) -> Formula:
+        """Decorates a condition, which is false outside the domain."""
+        return self._decorated(formula, lambda values: self.run(formula, values, missing=False))
+
     def table(self, *keys: str) -> Formula:
         """Decorates a formula that gives a number for each key."""
 
@@ -201,3 +205,11 @@ def _blocks(arrays: Sequence[Array], size: int, start: int, end: int) -> Iterato
     pieces.iterrange = start, end
     for columns in pieces:
         yield columns if len(arrays) > 1 else (columns,)
+
+
+def spectral_radius(*entries: Any) -> Any:
+    """Of the square matrix with these entries, row by row; NaN where one is not finite."""
+    flat = np.stack(np.broadcast_arrays(*(np.asarray(each, float) for each in entries)), -1)
+    order, finite = round(len(entries) ** 0.5), np.isfinite(flat).all(-1)
+    matrices = np.where(finite[..., None], flat, 0).reshape(*flat.shape[:-1], order, order)
+    return np.where(finite, np.abs(np.linalg.eigvals(matrices)).max(-1), np.nan)

@@ -207,17 +207,37 @@ def _bisected(holds: Formula, inside: Array, outside: Array) -> Array:
 
 
 def joint_root(equations: Formula, size: int, parameters: Sequence[Array], feasible: Formula) -> Array:
-    """The least feasible solution that Newton's method reaches from a grid of starts."""
+    """The least feasible solution that Newton's method reaches from a grid of starts.
+
+    Some runs move by factors and divide the equations by the sum of the unknowns. That keeps positive
+    unknowns so, and off the origin, where the equations of an epidemic hold too.
+    """
     count = point_count(parameters)
-    best = np.full((size, count), np.inf)
-    for start in itertools.islice(itertools.product((0.5, 0.05, 3.0), repeat=size), 27):
-        x = np.outer(start, np.ones(count))
-        for _ in range(40):
-            shifts = [x + 1e-30j * np.eye(size)[:, [k]] for k in range(size)]
-            values = np.array([np.broadcast_arrays(*equations(*z, *parameters), x[0])[:-1] for z in shifts])
-            slopes = np.nan_to_num(values.imag.T * 1e30, posinf=0, neginf=0)
-            step = np.einsum("kij,jk->ik", np.linalg.pinv(slopes), values[0].real)
-            x = x - step / np.maximum(1, 1.25 * (abs(step) / (abs(x) + 1e-3)).max(axis=0))
-        settled = (abs(step) <= 1e-10 * abs(x)).all(axis=0) & (np.linalg.matrix_rank(slopes) == size)
-        best = np.where(settled & feasible(*parameters, *x) & (x[0] < best[0]), x, best)
-    return best[:, None]
+    plain = [*itertools.islice(itertools.product((0.5, 0.05, 3.0), repeat=size), 27)]
+    wide = [*itertools.islice(itertools.product((30.0, 0.3, 3e3, 3e-3), repeat=size), 16)]
+    runs = len(plain) + len(wide)
+    columns = [np.tile(np.broadcast_to(each, count), runs) for each in parameters]
+    x = np.repeat(np.transpose([*plain, *wide]), count, axis=1)
+    moving, settled = np.arange(runs * count), np.zeros(runs * count, bool)
+    for _ in range(60):
+        here, by_factors = x[:, moving], moving >= len(plain) * count
+        given = [each[moving] for each in columns]
+        shifts = [here + 1e-30j * np.eye(size)[:, [k]] for k in range(size)]
+        values = np.array([np.broadcast_arrays(*equations(*z, *given), here[0])[:-1] for z in shifts])
+        values /= np.where(by_factors, np.sum(shifts, axis=1, keepdims=True), 1)
+        slopes = np.nan_to_num(values.imag.T * 1e30, posinf=0, neginf=0)
+        rows = abs(slopes).max(axis=2, keepdims=True) + 1e-300  # the equations may differ in scale
+        slopes, change = slopes / rows, values[0].real / rows[..., 0].T
+        regular = abs(np.linalg.det(slopes)) > 1e-15
+        slopes[~regular] = np.eye(size)
+        step = np.linalg.solve(slopes, change.T[..., None])[..., 0].T
+        damping = np.maximum(1, 1.25 * (abs(step) / (abs(here) + 1e-3)).max(axis=0))
+        x[:, moving] = np.where(
+            by_factors, here * np.exp(-np.clip(step / here, -1, 1)), here - step / damping
+        )
+        alive = regular & (abs(here) > 1e-25).all(axis=0)
+        settled[moving] = alive & (abs(step) <= 1e-10 * abs(here)).all(axis=0)
+        if not len(moving := moving[alive & ~settled[moving]]):
+            break
+    found = np.where(settled & feasible(*columns, *x), x, np.inf).reshape(size, runs, count)
+    return np.take_along_axis(found, found[:1].argmin(axis=1)[:, None], axis=1)

@@ -197,6 +197,18 @@ def alpha_transcritical():
     return 1
 
 
+@rt.Domain({"alpha": "positive", "gamma": "positive"}).test
+def beta_transcritical_is_backward(alpha, gamma):
+    """Whether the bifurcation at beta_transcritical is backward, where there is one."""
+    return alpha > rt.MORE
+
+
+@rt.Domain({"beta": "positive", "gamma": "positive"}).test
+def alpha_transcritical_is_backward(beta, gamma):
+    """Whether the bifurcation at alpha_transcritical is backward, where there is one."""
+    return beta > rt.MORE
+
+
 # For each regime, its stable equilibria.
 REGIMES = (("N1_only", "N2_only"), ("N1_only",), ("N2_only",), ("interior",))
 

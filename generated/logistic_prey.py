@@ -34,6 +34,18 @@ def scales(a, d, K, k, r):
     return [K, r / a, 1 / r]
 
 
+@_ORIGINAL.number
+def R0(a, d, K, k, r):
+    """The basic reproduction number, from the original parameters."""
+    return K * a * k / d
+
+
+@_ORIGINAL.table("a", "d", "K", "k")
+def R0_elasticities(a, d, K, k, r):
+    """The relative change in R0 for a small relative change in each parameter that it holds."""
+    return [1, -1, 1, 1]
+
+
 def _rates(xp, u, v, alpha, eta):
     return [u * (1 - u) - u * v, alpha * v * (u / eta - 1)]
 

@@ -34,6 +34,12 @@ def scales(a, b, c, d):
     return [1 / c, 1 / b, 1]
 
 
+@_ORIGINAL.number
+def R0(a, b, c, d):
+    """The basic reproduction number, from the original parameters."""
+    return np.maximum(1 + a, 1 - d)
+
+
 def _rates(xp, u, v, a, d):
     return [u + u * (a - v), v + v * (u - d)]
 

@@ -34,6 +34,18 @@ def scales(a, c, lambda_):
     return [1 / (a * c), 1 / a, 1]
 
 
+@_ORIGINAL.number
+def R0(a, c, lambda_):
+    """The basic reproduction number, from the original parameters."""
+    return lambda_
+
+
+@_ORIGINAL.table("lambda")
+def R0_elasticities(a, c, lambda_):
+    """The relative change in R0 for a small relative change in each parameter that it holds."""
+    return [1]
+
+
 def _rates(xp, u, v, lambda_):
     z1 = xp.exp(-v)
     return [lambda_ * u * z1, lambda_ * u * (1 - z1)]

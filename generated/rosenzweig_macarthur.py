@@ -41,6 +41,19 @@ def scales(B, E, K, m, r, S):
     return [K, E * K * r / B, 1 / r]
 
 
+@_ORIGINAL.number
+def R0(B, E, K, m, r, S):
+    """The basic reproduction number, from the original parameters."""
+    return B * K * S / (m * (1 + E * K))
+
+
+@_ORIGINAL.table("B", "E", "K", "m", "S")
+def R0_elasticities(B, E, K, m, r, S):
+    """The relative change in R0 for a small relative change in each parameter that it holds."""
+    z1 = 1 + E * K
+    return [1, -E * K / z1, 1 / z1, -1, 1]
+
+
 def _rates(xp, u, v, b, c, d):
     z1 = d + u
     return [u * (1 - u) - u * v / z1, b * u * v / z1 - c * v]

@@ -33,6 +33,18 @@ def scales(delta, K, r, S):
     return [K, 1 / r]
 
 
+@_ORIGINAL.number
+def R0(delta, K, r, S):
+    """The basic reproduction number, from the original parameters."""
+    return r / delta
+
+
+@_ORIGINAL.table("delta", "r")
+def R0_elasticities(delta, K, r, S):
+    """The relative change in R0 for a small relative change in each parameter that it holds."""
+    return [-1, 1]
+
+
 def _rates(xp, u, alpha, kappa):
     return [u * (1 - u) - alpha * u / (1 + u / kappa)]
 
@@ -181,6 +193,12 @@ def alpha_fold(kappa):
 def kappa_fold_edge():
     """An edge of alpha_fold, in kappa."""
     return 1
+
+
+@rt.Domain({"kappa": "positive"}).test
+def alpha_transcritical_is_backward(kappa):
+    """Whether the bifurcation at alpha_transcritical is backward, where there is one."""
+    return 1 > kappa * rt.MORE
 
 
 # For each regime, its stable equilibria.

@@ -27,7 +27,8 @@ def clearest(scene: Scene, regime: Regime | None, near: Values | None = None) ->
 def _best(scene: Scene, regime: Regime | None, near: Values | None) -> Values | None:
     analysis = scene.analysis
     parameters = analysis.parameters
-    if not parameters:
+    is_slow = any(step.rule == "joint" for each in analysis.equilibria for step in each.steps)
+    if not parameters or is_slow:
         return None
     signs = [[sign for sign in (1, -1) if scene.is_signed(p, sign)] for p in parameters]
     examples = [each.example for each in regimes_with_examples(analysis) if each is regime]
