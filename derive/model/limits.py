@@ -13,6 +13,7 @@ MOST_DIGITS = 60  # of a numerator or a denominator
 FINEST_POWER = 10_000  # the denominator of a numerical exponent
 LARGEST_EQUATION = 2000  # characters if typed; otherwise symbols and operations
 DEEPEST_NESTING = 30
+LARGEST_FILE = 2_000_000  # bytes; ten times a heavily annotated SBML file of MOST_STATES states
 
 
 def check_size(expression: sp.Basic, where: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from derive.model.errors import ModelError
+from derive.model.limits import LARGEST_FILE
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 MARKS = {
@@ -19,12 +20,17 @@ MARKS = {
 def text_of(path: Path, declared: Callable[[bytes], str] | None = None) -> str:
     """With "\\n" ending each line. `declared` finds the encoding in a format that can name its own."""
     try:
-        content = path.read_bytes()
+        with path.open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
     except OSError as error:
         raise ModelError(f"cannot read {path}: {error.strerror}") from None
+    if len(content) > LARGEST_FILE:
+        raise ModelError(f"{path} is too large: the limit is {LARGEST_FILE // 10**6} MB")
     encoding = _evident(content) or (declared(content) if declared else "utf-8")
     try:
         text = content.decode(encoding)
+    except LookupError:
+        raise ModelError(f"{path} declares the unknown encoding {encoding}; save it as UTF-8") from None
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(encoding, "replace").count("\n") + 1
         name = encoding.removesuffix("-sig").upper()
