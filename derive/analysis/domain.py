@@ -21,7 +21,9 @@ def parameter_region(
     signed = [*positive, *(p for p in system.parameters if system.domains[p] is Domain.POSITIVE)]
     others = sorted({s for each in extra for s in each.free_symbols}, key=sp.default_sort_key)
     symbols = [*system.states, *system.eliminated, *system.parameters, *others]
-    ring = Ring(symbols, signed, spare + room_for([*system.rates, *system.assumptions, *extra]))
+    ring = Ring(
+        symbols, signed, spare + room_for([*system.rates, *system.assumptions, *system.bounds, *extra])
+    )
     facts = [ring.has(ring(parameter), system.domains[parameter].value) for parameter in system.parameters]
     for assumption in system.assumptions:
         if assumption.free_symbols.isdisjoint(system.states):

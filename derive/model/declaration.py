@@ -185,10 +185,21 @@ class Model:
             if given is not True and given is not sp.true:
                 condition = checked_condition(given, "an assumption").xreplace(meaning)
                 self._check_known([condition], f"the assumption {condition}")
-                if condition.has(*self.states) and not condition.has(AppliedUndef):
-                    raise ModelError(f"an assumption relates parameters, but {condition} holds a state")
-                found += sp.And.make_args(condition)
+                found += map(self._closed_bound, sp.And.make_args(condition))
         return tuple(dict.fromkeys(sorted(found, key=sp.default_sort_key)))
+
+    def _closed_bound(self, condition: Boolean) -> Boolean:
+        """A bound on states includes its edge, as a state's sign does. Other assumptions stay as they are."""
+        if not condition.has(*self.states) or condition.has(AppliedUndef):
+            return condition
+        if isinstance(condition, sp.Lt | sp.Le | sp.Gt | sp.Ge):
+            gap = condition.gts - condition.lts
+            if not any(gap.diff(x).has(*self.states) for x in self.states):
+                return condition.weak
+        raise ModelError(
+            f"{condition} holds a state, so it must be an inequality that is linear in the states, "
+            "such as x + y <= 1"
+        )
 
     def _check_new_infections(self) -> None:
         given = _definitions(_mapping(self.new_infections, "new_infections"), "new_infections")

@@ -139,6 +139,13 @@ class _Power(sp.Function):  # type: ignore[misc]
         return exponent * _Power(base, exponent - 1) if argindex == 1 else self * sp.log(base)
 
 
+class _Size(sp.Function):  # type: ignore[misc]
+    """The absolute value of a real number. Sympy's allows for complex ones."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.sign(self.args[0])
+
+
 def derivative(expression: sp.Expr, state: sp.Symbol) -> sp.Expr:
     wrapped = expression.replace(lambda e: e.is_Pow and not e.exp.is_Number, lambda e: _Power(*e.args))
-    return wrapped.diff(state).replace(_Power, sp.Pow)
+    return wrapped.replace(sp.Abs, _Size).diff(state).replace(_Power, sp.Pow).replace(_Size, sp.Abs)

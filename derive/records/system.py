@@ -27,6 +27,38 @@ class System:
     eliminated: FrozenDict[Symbol, Expr]  # states that a conserved total fixes, in the remaining ones
     labels: FrozenDict[Symbol, str]  # the declared name of every state, eliminated too, in declared order
     preferred: tuple[Symbol, ...] = ()  # the parameters that the reader wants thresholds in
+    bounds: tuple[Boolean, ...] = ()  # weak inequalities, linear in the states, eliminated ones too
+
+    @property
+    def margins(self) -> list[Expr]:
+        """What the bounds keep nonnegative, in the states that remain."""
+        return [(each.gts - each.lts).xreplace(self.eliminated) for each in self.bounds]
+
+    @property
+    def waves(self) -> list[Expr]:
+        """The sines and cosines of states."""
+        calls = {call for rate in self.rates for call in rate.atoms(sp.sin, sp.cos)}
+        return list(sp.ordered(call for call in calls if call.has(*self.states)))
+
+    @property
+    def periodic(self) -> tuple[Symbol, ...]:
+        """The states that a flow holds only in sines and cosines of their whole multiples."""
+        if self.discrete or not (waves := self.waves):
+            return ()
+        hidden = {call: sp.Dummy() for call in waves}
+        rest = [*(rate.xreplace(hidden) for rate in self.rates), *self.bounds, *self.eliminated.values()]
+        return tuple(
+            x
+            for x in self.states
+            if any(call.has(x) for call in waves)
+            and all(call.args[0].diff(x).is_Integer for call in waves)
+            and not any(each.has(x) for each in rest)
+        )
+
+    @property
+    def angles(self) -> tuple[Symbol, ...]:
+        """The states that live on a circle. Their equilibria are listed in (-π, π]."""
+        return tuple(x for x in self.periodic if self.domains[x] is Domain.REAL)
 
     @property
     def has_functions(self) -> bool:

@@ -12,7 +12,7 @@ from derive.algebra.polynomials.formulas import Factor, Formula, product_has, te
 from derive.algebra.polynomials.fractions import Fraction, Poly, variables
 from derive.algebra.polynomials.signs import NONZERO, ZERO, Signs, scaled
 
-Kind = Literal["exp", "log", "root", "power", "constant", "function"]
+Kind = Literal["exp", "log", "root", "power", "constant", "function", "sin", "cos", "angle"]
 
 
 class TooHardError(Exception):
@@ -21,7 +21,8 @@ class TooHardError(Exception):
 
 @dataclass(frozen=True)
 class Kernel:
-    """exp(a), log(a), a**(1/n), a**b, a number such as pi, or a value of an unspecified function."""
+    """exp(a), log(a), a**(1/n), a**b, sin(a), cos(a), the angle with a given sine and cosine,
+    a number such as pi, or a value of an unspecified function."""
 
     kind: Kind
     expression: sp.Expr

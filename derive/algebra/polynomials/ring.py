@@ -1,6 +1,7 @@
 """The passage between sympy expressions and FLINT polynomials."""
 
 from collections.abc import Iterable, Mapping
+from functools import reduce
 from math import prod
 
 import sympy as sp
@@ -8,7 +9,7 @@ from flint import fmpq
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.polynomials import formulas, kernels
+from derive.algebra.polynomials import formulas, kernels, trigonometry
 from derive.algebra.polynomials.formulas import Formula, all_of, any_of
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.polynomial_ring import PolynomialRing, TooHardError
@@ -68,12 +69,26 @@ class Ring(PolynomialRing):
         if isinstance(expression, sp.log):
             return kernels.logarithm(self, parts[0])
         if isinstance(expression, sp.Abs):
-            return kernels.power(self, parts[0] ** 2, self.one / 2)
+            return self._size(parts[0])
+        if isinstance(expression, sp.Min | sp.Max):
+            way = 1 if isinstance(expression, sp.Max) else -1
+            return reduce(lambda a, b: (a + b + self._size(a - b) * way) / 2, parts)
+        if isinstance(expression, sp.sin | sp.cos):
+            return trigonometry.sine_and_cosine(self, parts[0])[isinstance(expression, sp.cos)]
+        if isinstance(expression, sp.atan2):  # only equilibria bring one, of a point on the unit circle
+            return trigonometry.angle(self, *parts)
+        if isinstance(expression, sp.atan):  # what sympy may make of that
+            cosine = kernels.power(self, parts[0] ** 2 + 1, -self.one / 2)
+            return trigonometry.angle(self, parts[0] * cosine, cosine)
         if isinstance(expression, sp.NumberSymbol):
             return self.kernel("constant", expression)
         if expression in (sp.nan, sp.zoo, sp.oo, -sp.oo):
             raise ZeroDivisionError("the expression is not finite")
         raise TooHardError(f"{expression} is not built from arithmetic, powers, exp and log")
+
+    def _size(self, value: Fraction) -> Fraction:
+        sign = self.evident_sign(value)
+        return kernels.power(self, value**2, self.one / 2) if sign is None else value * sign
 
     def substitute(self, value: Fraction, values: Mapping[int, Fraction]) -> Fraction:
         """Substitute, also inside kernels. No value may hold a variable that is being replaced."""
@@ -105,6 +120,11 @@ class Ring(PolynomialRing):
             return self(kernel.expression.diff(self.symbols[variable]))
         base = kernel.arguments[0]
         slope = self.derivative(base, variable)
+        if kernel.kind in ("sin", "cos"):
+            sine, cosine = trigonometry.sine_and_cosine(self, base)
+            return slope * (cosine if kernel.kind == "sin" else -sine)
+        if kernel.kind == "angle":
+            return slope * kernel.arguments[1] - base * self.derivative(kernel.arguments[1], variable)
         if kernel.kind == "exp":
             return value * slope
         if kernel.kind == "log":

@@ -89,6 +89,18 @@ def axioms(ring: Ring, indices: Iterable[int]) -> Formula:
             facts.append(implication(_where(ring, ring.has(base, NONNEGATIVE), base), defining))
         elif kernel.kind == "power":
             facts.append(_power_facts(ring, value, *kernel.arguments))
+        elif kernel.kind in ("sin", "cos"):
+            pair = [
+                i for i, k in chosen.items() if k.kind in ("sin", "cos") and k.arguments == kernel.arguments
+            ]
+            squares = sum((ring.generator(i) ** 2 for i in pair), ring.zero)
+            facts.append(ring.has(1 - squares, ZERO if len(pair) == 2 else NONNEGATIVE))
+        elif kernel.kind == "angle":
+            facts.append(
+                implication(
+                    ring.has(kernel.arguments[0], NONZERO), _same_sign(ring, value, kernel.arguments[0])
+                )
+            )
         if kernel.depends_on | {index} <= ring.computed:
             facts.append(_enclosure(ring, index))
     for defined, x, y in graph:

@@ -141,10 +141,12 @@ def fill_kernels(ring: Ring, values: Any) -> None:
     evaluate: Callable[[Fraction, Any], Any] = ball_value if balls else _float_value
     for index, kernel in ring.kernels.items():
         given = [evaluate(argument, values) for argument in kernel.arguments]
-        if kernel.kind in ("exp", "log"):
+        if kernel.kind in ("exp", "log", "sin", "cos"):
             values[index] = getattr(given[0], kernel.kind)() if balls else getattr(np, kernel.kind)(given[0])
         elif kernel.kind in ("root", "power"):
             values[index] = given[0] ** given[1]
+        elif kernel.kind == "angle":
+            values[index] = arb.atan2(*given) if balls else np.arctan2(*given)
         elif kernel.kind == "constant":
             values[index] = arb(str(kernel.expression.evalf(60)), "1e-55") if balls else kernel.expression
 

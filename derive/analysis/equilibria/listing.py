@@ -26,6 +26,7 @@ from derive.algebra.solving import triangular
 from derive.algebra.solving.triangular import Piece
 from derive.analysis.domain import is_large, preferred
 from derive.analysis.equilibria import existence
+from derive.analysis.equilibria.angles import on_circles
 from derive.analysis.equilibria.families import describe_families, is_doubtful
 from derive.analysis.equilibria.forces import reduced_to_forces
 from derive.analysis.equilibria.locus import Face, Locus
@@ -73,11 +74,14 @@ def _solve(face: Face, families: list[Locus], gaps: list[Added]) -> list[Locus]:
     system, isolated = face.system, list[Locus]()
     depth = inf if len(system.parameters) <= MANY_PARAMETERS else 1
     try:
-        reduced = reduced_to_forces(face) if is_large(system) else None
+        reduced = reduced_to_forces(face) if is_large(system) and not system.angles else None
         if is_generic := reduced is not None and is_large(system, states=4):
             depth = 0
         face, start = reduced or (face, _unsolved(face))
-        for piece in _pieces(face, start, depth):
+        face, pieces = (
+            on_circles(face, start, depth) if system.angles else (face, _pieces(face, start, depth))
+        )
+        for piece in pieces:
             if piece.coincidences > depth:
                 gaps.append(skipped(EXCEPTIONAL) if is_generic else left_open(COINCIDENT))
             else:

@@ -10,6 +10,7 @@ import sympy as sp
 from derive.algebra.polynomials.formulas import all_of
 from derive.algebra.polynomials.fractions import Fraction, Poly, by_monomials
 from derive.algebra.polynomials.kernels import LARGEST_ROOT
+from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.signs import POSITIVE, ZERO
 from derive.algebra.proof.prover import Region
@@ -21,6 +22,11 @@ from derive.records import System
 
 def faces(system: System) -> Iterator[Face]:
     """Each face that may hold an equilibrium, the emptiest first."""
+    if loose := [x for x in system.states if x not in system.angles and any(w.has(x) for w in system.waves)]:
+        raise TooHardError(
+            f"{system.labels[loose[0]]} is in a sine or cosine but is no angle, "
+            "so the equilibria were not sought symbolically"
+        )
     bounded = [state for state in system.labels if system.domains[state] is Domain.NONNEGATIVE]
     region = parameter_region(system, bounded)
     ring = region.ring
@@ -92,6 +98,7 @@ def _face(
     if defined is False:
         return None
     signs = [ring.has(ring(state, zeros), system.domains[state].value) for state in system.labels]
+    signs += [ring.formula(bound, zeros) for bound in system.bounds]
     given = [
         ring.formula(assumption)
         for assumption in system.assumptions

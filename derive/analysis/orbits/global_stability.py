@@ -8,7 +8,7 @@ from derive.algebra.cutoffs import PAGE
 from derive.algebra.proof import effort
 from derive.analysis.domain import is_large
 from derive.analysis.equilibria.locus import Locus
-from derive.analysis.findings import Added, Findings
+from derive.analysis.findings import Added, Findings, skipped
 from derive.analysis.orbits.comparison import by_comparison
 from derive.analysis.orbits.compartments import Compartments, compartments
 from derive.analysis.orbits.dulac import Loci, by_dulac
@@ -29,6 +29,9 @@ def find_global_stability(
     if len(system.states) == 1:  # see `find_phase_line`
         return
     if any(system.domains[state] is not Domain.NONNEGATIVE for state in system.labels):
+        return
+    if system.bounds:
+        yield skipped("Global stability within the bounds on the states was not examined.")
         return
     confined = all(escape(system, state).empty for state in system.labels)
     signed = all(analysis.reduced.domains[x] is Domain.NONNEGATIVE for x in analysis.reduced.labels)

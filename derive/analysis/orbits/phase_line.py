@@ -28,6 +28,8 @@ def find_phase_line(analysis: Analysis) -> Findings:
     system = analysis.system
     if any(system.domains[x] not in (Domain.NONNEGATIVE, Domain.REAL) for x in system.labels):
         return
+    if system.angles:  # on a circle, orbits come back from the other side
+        return
     line, decided = Line(analysis), set[str]()
     attracting: list[Formula] = []
     for each in analysis.equilibria:
@@ -76,6 +78,7 @@ class Line:
         self.ring = ring = self.parameters.ring
         self.x, self.rate, self.defined = ring(self.state), ring(rate), ring.defined(rate)
         self.margins = [ring(system.eliminated.get(x, x)) for x in signed]
+        self.margins += map(ring, system.margins)
         self.feasible = all_of(ring.has(margin, POSITIVE) for margin in self.margins)
 
     def is_plain(self, expression: sp.Basic | None) -> bool:
@@ -114,6 +117,8 @@ class Line:
                 offset = self.offset(target)
                 if starts.implies(any_of([ring.has(offset, ZERO), ring.has(offset * self.rate, NEGATIVE)])):
                     return where
+            elif self.system.bounds:  # the target may lie on an edge, where zeros are not looked at
+                continue
             elif self._zeros_attract(starts) or (known and self._ends_repel(starts)):
                 return where
         return None

@@ -51,7 +51,7 @@ def apply_scaling(system: System, scaling: Scaling) -> tuple[System, Scales]:
     spare = {dummy: system.domains[p] for p, dummy in aside.items() if originals[p] == dummy}
     signs = domains | spare
     positive = [symbol for symbol, domain in signs.items() if domain is Domain.POSITIVE]
-    ring = Ring(signs, positive, room_for([*changed.values(), *conditions]))
+    ring = Ring(signs, positive, room_for([*changed.values(), *conditions, *system.bounds]))
     results = {new: _without(ring, new, value, spare, scales) for new, value in changed.items()}
     scaled = System(
         discrete=system.discrete,
@@ -65,9 +65,30 @@ def apply_scaling(system: System, scaling: Scaling) -> tuple[System, Scales]:
         ),
         labels=FrozenDict({new: system.labels[old] for new, old in scales.states.items()}),
         preferred=_preferred(system.preferred, scales),
+        bounds=tuple(_bound(ring, each, change, spare, scales) for each in system.bounds),
     )
     _check_whole_domain(system, scaled, scales)
     return scaled, scales
+
+
+def _bound(
+    ring: Ring, bound: Boolean, change: Substitution, spare: Iterable[sp.Symbol], scales: Scales
+) -> Boolean:
+    """Without the positive factors that its sides share."""
+    margin = ring((bound.gts - bound.lts).xreplace(change))
+    constant, factors = ring.factor(margin.num * margin.den)
+    kept = sp.Mul(
+        *(
+            ring.evident_sign(f.poly) ** k if ring.evident_sign(f.poly) else ring.expression(f.poly) ** k
+            for f, k in factors
+        )
+    )
+    if kept.has(*spare):
+        raise ModelError(f"the scaling is wrong: the bound {bound} cannot be put in the groups alone")
+    rest, varying = sp.expand(kept if constant > 0 else -kept).as_independent(*scales.states, as_Add=True)
+    if varying.could_extract_minus_sign():
+        return sp.Le(-varying, rest, evaluate=False)
+    return sp.Ge(varying, -rest, evaluate=False)
 
 
 def _check_whole_domain(system: System, scaled: System, scales: Scales) -> None:

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain, count
 
 from sympy import Ne
@@ -9,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from derive.algebra.polynomials.signs import SYMBOLS
 from derive.model.declaration import Model
-from derive.model.domains import parameter_domain, state_domain
+from derive.model.domains import Domain, parameter_domain, state_domain
 from derive.model.frozen import FrozenDict
 from derive.records import System
 
@@ -24,17 +25,20 @@ def system_of(model: Model) -> System:
         if call.is_nonnegative or call.is_nonpositive
     ]
     stated += [Ne(p, 0, evaluate=False) for p in model.parameters if p.is_nonzero and 0 in domains[p].value]
-    return System(
+    bounds = tuple(each for each in model.assume if each.has(*model.states) and not each.has(AppliedUndef))
+    system = System(
         discrete=model.discrete,
         states=model.states,
         parameters=model.parameters,
         rates=tuple(model.equations.values()),
         domains=FrozenDict(domains),
-        assumptions=(*model.assume, *stated),
+        assumptions=(*(each for each in model.assume if each not in bounds), *stated),
         eliminated=FrozenDict(),
         labels=FrozenDict({state: state.name for state in model.states}),
         preferred=tuple(model.solve_for),
+        bounds=bounds,
     )
+    return replace(system, domains=FrozenDict(domains | dict.fromkeys(system.periodic, Domain.REAL)))
 
 
 def fresh_names(system: System, wishes: Iterable[list[str]], also_taken: Iterable[str] = ()) -> list[str]:

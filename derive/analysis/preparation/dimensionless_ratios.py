@@ -99,6 +99,8 @@ class _Walk:
                 pairs = islice(product(terms, self.terms(factor)), MOST_TERMS)
                 terms = [(sign * other_sign, one.times(other)) for (sign, one), (other_sign, other) in pairs]
             return terms
+        if isinstance(expression, sp.Abs | sp.Min | sp.Max):  # in the units of what they compare
+            return self.terms(sp.Add(*expression.args, evaluate=False))[:1]
         self._dimensionless(expression.args[-1])
         if expression.is_Pow:
             return [(1, _power(self.terms(expression.base)[0][1], expression.exp))]

@@ -1,9 +1,9 @@
-"""Stage: a warning for each state that is taken to keep one sign but can cross zero."""
+"""Stage: a warning for each state that is taken to keep one sign but can cross zero, and each bound crossed."""
 
 import sympy as sp
 
 from derive.algebra.polynomials.formulas import all_of
-from derive.algebra.polynomials.signs import ANY_SIGN
+from derive.algebra.polynomials.signs import ANY_SIGN, NEGATIVE, NONNEGATIVE, ZERO
 from derive.algebra.proof.prover import Search
 from derive.analysis.domain import parameter_region
 from derive.analysis.findings import Added, Findings, skipped
@@ -29,6 +29,27 @@ def find_escapes(system: System) -> Findings:
             yield Added(warnings=[warning])
         elif not search.empty:
             yield skipped(f"It was not checked to the end whether {label} can become {wrong}.")
+    for bound, margin in zip(system.bounds, system.margins, strict=True):
+        search = _crossing(system, margin)
+        if search.found:
+            warning = f"Orbits can leave the bound {bound}. Equilibria beyond it are not listed."
+            yield Added(warnings=[warning])
+        elif not search.empty:
+            yield skipped(f"It was not checked to the end whether orbits can leave the bound {bound}.")
+
+
+def _crossing(system: System, margin: sp.Expr) -> Search:
+    """A feasible point from which the margin turns negative."""
+    region = parameter_region(system)
+    ring, rates = region.ring, dict(zip(system.states, system.rates, strict=True))
+    inside = [ring.has(ring(system.eliminated.get(x, x)), system.domains[x].value) for x in system.labels]
+    inside += [ring.has(ring(each), NONNEGATIVE) for each in system.margins]
+    if system.discrete:
+        change = margin.xreplace(rates)
+    else:
+        change = sp.Add(*(margin.diff(x) * rate for x, rate in rates.items()))
+        inside.append(ring.has(ring(margin), ZERO))
+    return region.find(all_of([*inside, ring.defined(change), ring.has(ring(change), NEGATIVE)]))
 
 
 def escape(system: System, state: sp.Symbol) -> Search:
@@ -49,5 +70,6 @@ def escape(system: System, state: sp.Symbol) -> Search:
         ring.formula(sp.Eq(each, value, evaluate=False), at) for each, value in system.eliminated.items()
     ]
     signs = [ring.has(ring(each, at), system.domains[each].value) for each in system.labels]
+    signs += [ring.formula(bound, at) for bound in system.bounds]
     leaves = ring.has(ring(rate, at), ANY_SIGN - system.domains[state].value)
     return region.find(all_of([defined, *totals, *signs, leaves]))

@@ -17,7 +17,7 @@ def nondimensionalise(system: System, scaling: Scaling | Literal["auto"] | None)
         return apply_scaling(system, scaling)
     if scaling == "auto" and not system.has_functions:
         # An assumption gets a group of its own only if it cannot be stated otherwise.
-        for assumptions in dict.fromkeys([(), system.assumptions]):
+        for assumptions in dict.fromkeys([(), system.assumptions, (*system.assumptions, *system.bounds)]):
             chosen = choose_scaling(system, assumptions)
             if len(chosen.groups) < len(system.parameters):
                 try:

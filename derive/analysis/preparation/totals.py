@@ -22,6 +22,8 @@ Weights = tuple[sp.Expr, ...]
 
 
 def reduce_totals(system: System) -> tuple[System, tuple[Total, ...]]:
+    if system.angles:  # a sum of angles has no one value
+        return system, ()
     ring = parameter_region(system).ring
     minimal = _minimal(ring, _conserved(ring, system))
     laws = _independent(minimal)

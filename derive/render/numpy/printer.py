@@ -3,6 +3,7 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import reduce
 from itertools import count
 from keyword import iskeyword
 
@@ -32,7 +33,17 @@ RESERVED = frozenset(
     }
 )
 CALLS = {sp.exp: "exp", sp.log: "log", sp.Abs: "fabs", expm1: "expm1", log1p: "log1p"}
-HELPERS = {Surd: "rt.surd", Log: "rt.log", LogRest: "rt.log_rest"}
+CALLS |= {sp.sin: "sin", sp.cos: "cos"}
+EXTREMES = {sp.Max: "np.maximum", sp.Min: "np.minimum"}
+HELPERS = {
+    sp.atan2: "np.arctan2",
+    sp.atan: "np.arctan",
+    sp.sign: "np.sign",
+    sp.Heaviside: "np.heaviside",
+    Surd: "rt.surd",
+    Log: "rt.log",
+    LogRest: "rt.log_rest",
+}
 COMPARISONS = {">": "above", "<": "below", ">=": "at_least", "<=": "at_most", "==": "equal", "!=": "unequal"}
 LONGEST_PART = 48  # characters; a longer part gets a line of its own
 Source = tuple[str, int]
@@ -132,6 +143,8 @@ class Printer:
             return self._product(part)
         if part.is_Pow:
             return self._power(*part.args)
+        if part.func in EXTREMES:
+            return reduce(lambda a, b: f"{EXTREMES[part.func]}({a}, {b})", map(self, part.args)), ATOM
         if part.func in HELPERS:
             return self._call(HELPERS[part.func], *part.args)
         if part.func in CALLS:

@@ -81,8 +81,13 @@ class Report:
             domains[declared.domains[symbol]].append(self.text(symbol))
         signs = [f"{', '.join(symbols)} {DOMAINS[domain]}" for domain, symbols in domains.items()]
         yield from packed(
-            ["; ".join([*signs, *map(self.text, declared.assumptions)]), "stable means linearly stable"]
+            [
+                "; ".join([*signs, *map(self.text, (*declared.assumptions, *declared.bounds))]),
+                "stable means linearly stable",
+            ]
         )
+        if angles := self.analysis.system.angles:
+            yield f"equilibria are listed on one turn of the circle: -π < {', '.join(map(self.text, angles))} ≤ π"
         if self.analysis.model.decimals:
             yield "derived numbers are rounded to six digits"
 

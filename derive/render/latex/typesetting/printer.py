@@ -33,6 +33,16 @@ from derive.render.numerals import Numerals
 
 RELATIONS = {"==": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
 MIRRORED = {">": "<", ">=": "<="}
+OPERATORS = {
+    sp.Max: r"\max",
+    sp.Min: r"\min",
+    sp.sin: r"\sin",
+    sp.cos: r"\cos",
+    sp.atan: r"\arctan",
+    sp.atan2: r"\operatorname{atan2}",
+    sp.sign: r"\operatorname{sgn}",
+    sp.Heaviside: r"\operatorname{step}",
+}
 CONSTANTS = {
     sp.pi: r"\pi",
     sp.E: r"\mathrm{e}",
@@ -136,8 +146,9 @@ class Printer:
             return row(r"\ln", inside if bare else bracketed(inside))
         if isinstance(expression, sp.Abs):
             return row(r"\lvert", self._expression(expression.args[0], True), r"\rvert")
-        if isinstance(expression, sp.Max):
-            return row(r"\max", self._expression(sp.Tuple(*expression.args), flat))
+        if expression.func in OPERATORS:
+            arguments = expression.args[:1] if isinstance(expression, sp.Heaviside) else expression.args
+            return row(OPERATORS[expression.func], self._expression(sp.Tuple(*arguments), flat))
         if isinstance(expression, SpectralRadius):
             return row(r"\rho", self(expression.matrix))
         if isinstance(expression, sp.Piecewise):

@@ -1,0 +1,48 @@
+"""Sines, cosines and angles. The addition formulas reduce them to those of single terms."""
+
+import sympy as sp
+
+from derive.algebra.polynomials.formulas import terms_of
+from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.polynomial_ring import PolynomialRing
+
+LARGEST_MULTIPLE = 12  # sin(n x) has degree n in sin x and cos x
+QUARTERS = ((0, 1), (1, 0), (0, -1), (-1, 0))  # the sine and cosine after each quarter turn
+
+
+def sine_and_cosine(ring: PolynomialRing, argument: Fraction) -> tuple[Fraction, Fraction]:
+    sine, cosine = ring.zero, ring.one
+    for coefficient, powers in terms_of(argument.num):
+        term = Fraction(argument.num.context().constant(1), argument.den)
+        for index, times in powers:
+            term *= ring.generator(index) ** times
+        if sp.pi in ring.index and term == ring.generator(ring.index[sp.pi]) and coefficient.q <= 2:
+            (s, c), times = (ring.one * each for each in QUARTERS[int((2 * coefficient).p) % 4]), 1
+        elif powers and coefficient.q == 1 and abs(coefficient) <= LARGEST_MULTIPLE:
+            (s, c), times = _of_term(ring, term), int(coefficient.p)
+        else:
+            (s, c), times = _of_term(ring, term * abs(coefficient)), 1 if coefficient > 0 else -1
+        s = s if times > 0 else -s
+        for _ in range(abs(times)):
+            sine, cosine = sine * c + cosine * s, cosine * c - sine * s
+    return sine, cosine
+
+
+def _of_term(ring: PolynomialRing, term: Fraction) -> tuple[Fraction, Fraction]:
+    for index, kernel in ring.kernels.items():
+        if kernel.kind == "angle" and term == ring.generator(index):
+            return kernel.arguments[0], kernel.arguments[1]
+    inner = ring.expression(term)
+    return (
+        ring.kernel("sin", sp.sin(inner, evaluate=False), term),
+        ring.kernel("cos", sp.cos(inner, evaluate=False), term),
+    )
+
+
+def angle(ring: PolynomialRing, sine: Fraction, cosine: Fraction) -> Fraction:
+    """The angle in (-π, π] of a point that is known to lie on the unit circle."""
+    for turns, (s, c) in zip((0, 1, 2, -1), QUARTERS, strict=True):
+        if sine == s and cosine == c:
+            return ring.kernel("constant", sp.pi) * turns / 2 if turns else ring.zero
+    written = sp.atan2(ring.expression(sine), ring.expression(cosine), evaluate=False)
+    return ring.kernel("angle", written, sine, cosine)
