@@ -17,6 +17,8 @@ NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 TOKEN = re.compile(rf"{NUMBER}|{NAME}|\*\*|[<>!]=|\S")
 PASTED = str.maketrans("−–—‐·⋅∙×∗÷∕′’", "----*****//''") | str.maketrans({"≤": "<=", "≥": ">=", "≠": "!="})
 FUNCTIONS = {f.__name__: f for f in (sp.exp, sp.log, sp.sqrt, sp.sinh, sp.cosh, sp.tanh)} | {"ln": sp.log}
+ALSO_SYMBOLS = {"sin": sp.sin, "cos": sp.cos, "tan": sp.tan, "abs": sp.Abs, "min": sp.Min, "max": sp.Max}
+FUNCTIONS |= ALSO_SYMBOLS  # without brackets, these may name a parameter
 COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "!=": sp.Ne}
 BRACKETS = {"(": ")", "[": "]"}
 LARGEST_EXPONENT = 100  # of a number inside exp and the like
@@ -92,7 +94,8 @@ class Reader:
 
     def _product(self, depth: int) -> sp.Expr:
         factors = [self._power(depth)]
-        while operator := self._take("*", "/"):
+        operator: str | None = None
+        while operator := self._take("*", "/") or self._implied(operator == "/"):
             factor = self._power(depth)
             factors.append(factor if operator == "*" else checked(1 / factor, self._where))
         return sp.Mul(*factors)
@@ -132,24 +135,29 @@ class Reader:
 
     def _named(self, name: str, depth: int) -> sp.Expr:
         if self._tokens[-1] not in BRACKETS:
-            if name in FUNCTIONS:
+            if name in FUNCTIONS and name not in ALSO_SYMBOLS:
                 self._fail(f"{name} is a function, so it needs brackets")
             return self.symbol(name)
-        if name in FUNCTIONS:
-            inner = self._atom(depth)
-            number = inner.as_independent(sp.Symbol, as_Add=True)[0]
-            if name not in ("log", "ln", "sqrt") and abs(number) > LARGEST_EXPONENT:
-                self._fail(f"a number is past the limit of {limits.MOST_DIGITS} digits")
-            return self._moderate(FUNCTIONS[name](inner))
-        bracket = self._tokens.pop()
-        if name in self.states and self._take(*self.times):
-            if self._take(BRACKETS[bracket]):
-                return self.symbol(name)
-            self._fail(f"{name} is taken at another time; add a state for each earlier value")
-        self._fail(
-            f"{name} is an unsupported function; {', '.join(FUNCTIONS)} are supported, "
-            f"and a product is written {name}*(...)"
-        )
+        if name not in FUNCTIONS:
+            self._fail(f"{name} is an unsupported function; {', '.join(FUNCTIONS)} are supported")
+        arguments = self._arguments(depth)
+        if (len(arguments) > 1) != (name in ("min", "max")):
+            self._fail(f"{name} takes {'one argument' if arguments[1:] else 'two or more arguments'}")
+        number = arguments[0].as_independent(sp.Symbol, as_Add=True)[0]
+        if name in ("exp", "sinh", "cosh", "tanh") and abs(number) > LARGEST_EXPONENT:
+            self._fail(f"a number is past the limit of {limits.MOST_DIGITS} digits")
+        return self._moderate(FUNCTIONS[name](*arguments))
+
+    def _arguments(self, depth: int) -> list[sp.Expr]:
+        closing, arguments = BRACKETS[self._tokens.pop()], [self._sum(depth + 1)]
+        while self._take(","):
+            arguments.append(self._sum(depth + 1))
+        self._expect(closing)
+        return arguments
+
+    def _implied(self, after_division: bool) -> str | None:
+        """The operator that is understood between two factors, in a notation that has one."""
+        return None
 
     def _moderate(self, value: sp.Expr) -> sp.Expr:
         value = checked(value, self._where)

@@ -1,0 +1,96 @@
+"""`parse`: the statements of a text, put together as a declaration."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from typing import Literal
+
+import sympy as sp
+
+from derive.model.declaration import Flow, Map, Model
+from derive.model.errors import ModelError
+from derive.model.readers.grammar import NAME, normalised
+from derive.model.readers.text.equations import next_values, rates
+from derive.model.readers.text.formulas import Formulas
+from derive.model.readers.text.lines import at
+from derive.model.readers.text.numbers import domains_of, initial_of, values_of
+from derive.model.readers.text.outline import outline_of
+from derive.model.readers.text.slips import slips
+
+
+def parse(
+    *equations: str,
+    name: str = "model",
+    real: Iterable[str] = (),
+    assume: Iterable[str] = (),
+    scaling: Literal["auto"] | None = "auto",
+    solve_for: Iterable[str] = (),
+    names: Mapping[str, str] | None = None,
+    title: str = "",
+    new_infections: Mapping[str, str] | None = None,
+) -> Model:
+    """Read equations as docs/notation.md describes them. Nothing in the text is executed.
+
+    `real` names the symbols that take either sign, and `assume` holds comparisons such as "e < 1".
+    """
+    outline = outline_of("\n".join(_texts(equations)))
+    either_sign = {normalised(each) for each in _texts(real)}
+    reader = Formulas(outline, either_sign)
+    try:
+        values, initial = values_of(outline), initial_of(outline)
+        reader.kept, reader.domains = values, domains_of(outline, values | initial)
+        found = next_values(reader) if outline.steps else rates(reader)
+    except RecursionError:
+        raise ModelError("the definitions are nested too deeply") from None
+    if unused := sorted(either_sign - reader.symbols.keys()):
+        raise ModelError(f"{unused[0]} is said to take either sign, but it is not in the equations")
+    decimals, present = reader.met_decimals, {each.name for each in sp.Tuple(*found.items()).free_symbols}
+    conditions = [sp.S(reader.comparison(normalised(text))) for text in _texts(assume)]
+    for line in outline.comparisons:
+        with at(line.number):
+            conditions.append(condition := sp.S(reader.comparison(line.text)))
+            if absent := sorted({each.name for each in condition.free_symbols} - present):
+                raise ModelError(f"the assumption uses {absent[0]}, which is not in the equations")
+            if condition is sp.false:
+                raise ModelError("the assumption contradicts the signs of its symbols; see --real")
+    if not isinstance(new_infections, Mapping | None):
+        raise ModelError('new_infections must be a dict, such as {"E": "beta*S*I"}')
+    terms = [[normalised(text) for text in _texts(pair)] for pair in (new_infections or {}).items()]
+    by_name = {each.name: each for each in found}
+    initial = {k[:-2]: v for k, v in values.items() if _is_start(k, by_name, present)} | initial
+    model = (Map if outline.steps else Flow)(
+        found,
+        name,
+        scaling=scaling,
+        assume=conditions,
+        solve_for=solve_for,
+        names=names,
+        title=title,
+        values={reader.symbol(key): value for key, value in values.items() if key in present},
+        initial={by_name[key]: value for key, value in initial.items()},
+        new_infections={reader.expression(state): reader.expression(term) for state, term in terms},
+        decimals=decimals,
+    )
+    mentioned = reader.used | {
+        word for line in outline.starts.values() for word in re.findall(NAME, line.text)
+    }
+    idle = [
+        f"{key} is defined in line {line.number}, but no equation uses it."
+        for key, (_, line) in outline.definitions.items()
+        if key not in mentioned and not _is_start(key, by_name, present)
+    ]
+    warnings = dict.fromkeys([*outline.warnings, *reader.warnings, *slips(model), *idle])
+    return replace(model, warnings=tuple(warnings)) if warnings else model
+
+
+def _is_start(name: str, states: Collection[str], present: Collection[str]) -> bool:
+    """x_0 = 1 gives an initial state, unless x_0 is a parameter."""
+    return name.endswith("_0") and name[:-2] in states and name not in present
+
+
+def _texts(value: Iterable[str]) -> list[str]:
+    texts = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    for text in texts:
+        if not isinstance(text, str):
+            raise ModelError(f"parse reads text, not {type(text).__name__}")
+    return texts

@@ -1,0 +1,23 @@
+"""Warnings for text that has a meaning, though likely not the one intended."""
+
+import re
+from collections.abc import Iterator
+
+import sympy as sp
+
+from derive.model.declaration import Model
+from derive.model.readers.text.words import factors_of
+
+
+def slips(model: Model) -> Iterator[str]:
+    states, rates = [each.name for each in model.states], sp.Tuple(*model.equations.values())
+    for parameter in (each for each in model.parameters if each not in model.values):
+        name = parameter.name
+        if factors := factors_of(name, states, [each.name for each in model.parameters]):
+            yield f"{name} is read as one parameter. For a product, write {'*'.join(factors)}."
+        elif name == "e" and any(p.base == parameter and not p.exp.is_number for p in rates.atoms(sp.Pow)):
+            yield "e is read as a parameter. For the exponential function, write exp(...)."
+        elif name in ("pi", "π") and any(each.has(parameter) for each in rates.atoms(sp.sin, sp.cos)):
+            yield f"{name} is read as a parameter, not as the number 3.14159..."
+        elif (found := re.fullmatch(r"(\w+)_xx", name)) and found[1] in states:
+            yield f"{name} is read as a parameter, not as a derivative in space."

@@ -1,0 +1,32 @@
+"""What a run of letters may be, besides one name."""
+
+import re
+from collections.abc import Collection
+
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "
+    "phi chi psi omega"
+)
+GREEK = (*_GREEK.split(), *_GREEK.title().split())
+LETTER = rf"(?:{'|'.join(GREEK)}|[^\W\d_])"
+OTHER_FUNCTIONS = frozenset(
+    "erf erfc sign sgn floor ceil heaviside cot sec csc coth sech asin acos atan arcsin arccos arctan "
+    "log2 log10".split()
+)
+LONGEST_SLIP = 16  # characters; a longer name is no product that lost its signs
+
+
+def is_letter(name: str) -> bool:
+    """Such as r, beta, k1 or k_on."""
+    return bool(re.fullmatch(rf"{LETTER}\d*(?:_\w+)?", name))
+
+
+def factors_of(name: str, states: Collection[str], known: Collection[str]) -> list[str]:
+    """The likely product, as for rx or bSI: at most one new letter, then known names, a state among them."""
+    if is_letter(name) or len(name) > LONGEST_SLIP:
+        return []
+    piece = "|".join(map(re.escape, sorted({*states, *known} - {name}, key=lambda each: (-len(each), each))))
+    if not (found := re.fullmatch(rf"({LETTER}\d*)??((?:{piece})+)", name)):
+        return []
+    factors = [*filter(None, [found[1]]), *re.findall(piece, found[2])]
+    return factors if "".join(factors) == name and set(factors) & set(states) else []
