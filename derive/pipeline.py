@@ -79,7 +79,8 @@ class Progress:
 
 News: TypeAlias = records.Analysis | Finding
 KINDS: dict[str, Callable[[System], bool]] = {
-    "explicit": lambda system: not system.has_functions,  # otherwise the answer depends on the functions
+    "specified": lambda system: not system.has_functions,  # otherwise the answer depends on the functions
+    "explicit": lambda system: not system.has_functions and not system.kinks,  # and smooth
     "flow": lambda system: not system.discrete,
     "scalar": lambda system: len(system.states) == 1,
     "planar": lambda system: len(system.states) == 2,
@@ -99,7 +100,7 @@ STAGES = [
     Stage("R0 at the empty state", settle_reproduction, "analysis", "reproduction", only="explicit"),
     Stage("higher order", find_higher_order, "linearisations equilibria", "equilibria", only="explicit"),
     Stage("singular points", find_singular_points, "reduced", "singular_points warnings", only="explicit"),
-    Stage("invariance", find_escapes, "system", "warnings", only="explicit"),
+    Stage("invariance", find_escapes, "system declared", "warnings", only="specified"),
     Stage("invasion thresholds", find_invasions, "analysis loci", "invasions"),
     Stage("bifurcations", find_bifurcations, "model linearisations equilibria families translator",
           "bifurcations surfaces equilibria", only="explicit"),
@@ -263,6 +264,8 @@ def _findings(stage: Stage, system: System, needed: list[Any]) -> Findings:
         yield skipped(
             "Bifurcations, regimes, trends and orbits were not sought: they depend on the functions."
         )
+    elif system.kinks and "explicit" in stage.only:
+        yield skipped("Bifurcations, regimes, trends and orbits were not sought: the rates have kinks.")
     with effort.allowance() as allowance:
         try:
             for finding in stage.run(*needed) if applies else ():

@@ -11,6 +11,7 @@ from sympy.printing.numpy import NumPyPrinter
 
 from derive.numerics.parameter_values import holds, number_at
 from derive.records import Analysis, Equilibrium, Root, System, Values
+from derive.records.expressions import derivative
 
 Floats: TypeAlias = NDArray[np.float64]
 SCAN = np.sinh(np.linspace(-40, 40, 4000)) * 1e-9  # where to look for the roots of a transcendental equation
@@ -38,7 +39,7 @@ class Field:
         found = {each.name: _position(each, values) for each in analysis.equilibria}
         self.equilibria = {name: point for name, point in found.items() if point is not None}
         self._jacobian = compiled(
-            self.system.states, sp.Matrix(self.exact).jacobian(self.system.states).tolist()
+            self.system.states, [[derivative(rate, x) for x in self.system.states] for rate in self.exact]
         )
 
     def eigenvalues(self, name: str) -> Any:

@@ -35,6 +35,12 @@ class System:
         return [(each.gts - each.lts).xreplace(self.eliminated) for each in self.bounds]
 
     @property
+    def kinks(self) -> list[Expr]:
+        """The absolute values, minima and maxima of states."""
+        calls = {call for rate in self.rates for call in rate.atoms(sp.Abs, sp.Min, sp.Max)}
+        return list(sp.ordered(call for call in calls if call.has(*self.states)))
+
+    @property
     def waves(self) -> list[Expr]:
         """The sines and cosines of states."""
         calls = {call for rate in self.rates for call in rate.atoms(sp.sin, sp.cos)}

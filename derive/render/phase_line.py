@@ -12,7 +12,9 @@ GENERAL_RULE = (
 
 
 def applies(analysis: Analysis) -> bool:
-    return len(analysis.states) == 1 and not analysis.system.discrete and "phase line" in analysis.finished
+    system = analysis.system
+    is_line = len(system.states) == 1 and not (system.discrete or system.angles or system.kinks)
+    return is_line and "phase line" in analysis.finished
 
 
 def has_positive_starts(analysis: Analysis) -> bool:

@@ -62,6 +62,14 @@ class PlainPrinter(StrPrinter):  # type: ignore[misc]
         texts = [f"({self._print(t)})" if t.is_Add and t not in self.names else self._print(t) for t in terms]
         return texts[0] + "".join(f" - {t[1:]}" if t.startswith("-") else f" + {t}" for t in texts[1:])
 
+    def _print_Abs(self, expr: sp.Abs) -> str:
+        return f"|{self._print(expr.args[0])}|"
+
+    def _print_LatticeOp(self, expr: sp.Basic) -> str:
+        if isinstance(expr, sp.Min | sp.Max):
+            return f"{type(expr).__name__.lower()}({', '.join(map(self._print, expr.args))})"
+        return str(super()._print_LatticeOp(expr))
+
     def _print_Add(self, expr: sp.Add, order: None = None) -> str:
         return self._sum(self._ordered(expr.args))
 

@@ -269,6 +269,7 @@ class Summary:
         analysis = self.analysis
         proofs = [each for each in analysis.global_stability if each.method]
         totals = " with these totals" * bool(analysis.totals)
+        totals += " within the bounds" * bool(analysis.system.bounds)
         whole = [p.equilibrium for p in proofs if _covers(p.condition, analysis[p.equilibrium].attracts_if)]
         for each in self.contenders:
             if self._attracts_all(each):

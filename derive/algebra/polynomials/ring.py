@@ -73,6 +73,9 @@ class Ring(PolynomialRing):
         if isinstance(expression, sp.Min | sp.Max):
             way = 1 if isinstance(expression, sp.Max) else -1
             return reduce(lambda a, b: (a + b + self._size(a - b) * way) / 2, parts)
+        if isinstance(expression, sp.sign | sp.Heaviside):  # the slopes of those
+            sign = self.zero if parts[0] == 0 else self._size(parts[0]) / parts[0]
+            return sign if isinstance(expression, sp.sign) else (sign + 1) / 2
         if isinstance(expression, sp.sin | sp.cos):
             return trigonometry.sine_and_cosine(self, parts[0])[isinstance(expression, sp.cos)]
         if isinstance(expression, sp.atan2):  # only equilibria bring one, of a point on the unit circle

@@ -76,6 +76,8 @@ class Asymptotics:
         kernel = ring.kernels[index]
         if kernel.kind == "function":
             raise TooHardError("the growth of an unspecified function is not known")
+        if kernel.kind in ("sin", "cos", "angle"):
+            raise TooHardError("the growth of a sine, a cosine or an angle is not followed")
         argument, *exponent = kernel.arguments
         if kernel.kind == "exp":
             return self._of_exponential(argument)

@@ -67,6 +67,7 @@ def _places(surface: Surface, count: int) -> list[Place]:
         surface.witness.point,
     ]
     symbols = (*locus.system.parameters, *locus.system.labels)
+    symbols += (*locus.face.forces,) * bool(locus.system.angles)
     return [
         {s: sp.Float(near.evaluate(locus.ring(s)).mid().str(DIGITS, radius=False), DIGITS) for s in symbols}
         for near in (surface.jet.at(point) for point in points if point is not None)

@@ -67,7 +67,8 @@ def _trends(
     )
     for root in locus.roots:
         equation = translator.fraction(source.expression(root.poly))
-        variable = ring.index[scales.states[source.symbols[root.variable]]]
+        symbol = source.symbols[root.variable]  # a state, or the sine or cosine of one
+        variable = ring.variable(scales.states.get(symbol, symbol))
         roots.append(
             replace(root, variable=variable, poly=equation.num * (ring.evident_sign(equation.den) or 1))
         )

@@ -1,4 +1,4 @@
-"""Stage: a warning for each state that is taken to keep one sign but can cross zero, and each bound crossed."""
+"""Stage: a warning for each sign of a state, and each bound, that orbits can break."""
 
 import sympy as sp
 
@@ -11,7 +11,7 @@ from derive.model.domains import Domain
 from derive.records import System
 
 
-def find_escapes(system: System) -> Findings:
+def find_escapes(system: System, declared: System) -> Findings:
     for state, label in system.labels.items():
         if (domain := system.domains[state]) is Domain.REAL:
             continue
@@ -29,13 +29,13 @@ def find_escapes(system: System) -> Findings:
             yield Added(warnings=[warning])
         elif not search.empty:
             yield skipped(f"It was not checked to the end whether {label} can become {wrong}.")
-    for bound, margin in zip(system.bounds, system.margins, strict=True):
+    for stated, margin in zip(declared.bounds, system.margins, strict=True):
         search = _crossing(system, margin)
         if search.found:
-            warning = f"Orbits can leave the bound {bound}. Equilibria beyond it are not listed."
+            warning = f"Orbits can leave the bound {stated}. Equilibria beyond it are not listed."
             yield Added(warnings=[warning])
         elif not search.empty:
-            yield skipped(f"It was not checked to the end whether orbits can leave the bound {bound}.")
+            yield skipped(f"It was not checked to the end whether orbits can leave the bound {stated}.")
 
 
 def _crossing(system: System, margin: sp.Expr) -> Search:

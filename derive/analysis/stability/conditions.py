@@ -31,6 +31,7 @@ from derive.analysis.findings import Amended, Finding, Findings, Found, left_ope
 from derive.analysis.stability import routh_hurwitz, structure
 from derive.analysis.stability.evident_signs import evident_signs
 from derive.analysis.stability.jacobian import short_jacobian
+from derive.analysis.stability.kinks import own_slopes
 from derive.analysis.stability.linearisation import Linearisation, SpectralFactor, linearise
 from derive.analysis.stability.routh_hurwitz import Criterion
 from derive.analysis.stability.settling import settling_totals
@@ -53,7 +54,8 @@ def find_stability(system: System, loci: Sequence[Locus], equilibria: Sequence[E
     for locus in loci:
         effort.renew(locus.label)
         try:
-            linearisations[locus] = linearisation = linearise(locus, jacobian, totals)
+            slopes, off_kinks = own_slopes(locus, jacobian)
+            linearisations[locus] = linearisation = linearise(locus, slopes, totals)
         except ZeroDivisionError:
             for name in locus.names:
                 yield Amended(name, stable_if=sp.false, attracts_if=sp.false)
@@ -62,11 +64,11 @@ def find_stability(system: System, loci: Sequence[Locus], equilibria: Sequence[E
                     "whether it attracts nearby orbits was not decided."
                 )
         else:
-            yield from _assess(linearisation, {each.name: each.exists_if for each in equilibria})
+            yield from _assess(linearisation, {each.name: each.exists_if for each in equilibria}, off_kinks)
     yield Found(linearisations=linearisations)
 
 
-def _assess(linearisation: Linearisation, exists_if: Mapping[str, Boolean]) -> Findings:
+def _assess(linearisation: Linearisation, exists_if: Mapping[str, Boolean], off_kinks: Formula) -> Findings:
     locus, matrix, ring = linearisation.locus, linearisation.matrix, linearisation.locus.ring
     argued = {part: structure.settle(locus, part) for part in linearisation.parts}
     for part in linearisation.parts:
@@ -75,7 +77,7 @@ def _assess(linearisation: Linearisation, exists_if: Mapping[str, Boolean]) -> F
     tests = _tests(linearisation)
     arguments = {part: part.argument for part in linearisation.parts if part.argument}
     unexpanded = [a.condition for part, a in arguments.items() if a.kind == "named" or argued[part] is None]
-    tested = all_of(formula for results in tests for _, formula in results)
+    tested = all_of([off_kinks, *(formula for results in tests for _, formula in results)])
     exact = yield from _where_differentiable(linearisation, all_of([tested, *filter(None, argued.values())]))
     hints = [f for each in locus.exists if each for f in factors_in(each)]
     cooperative = [a.condition for part, a in arguments.items() if part.pivot is not None]

@@ -89,7 +89,15 @@ def _first_term(linearisation: Linearisation) -> HigherOrder | None:
                 return None
             # A state that is absent and cannot turn negative leaves the curve one feasible side.
             absent = (ring(system.eliminated.get(x, x)) for x in locus.face.absent if escape(system, x).empty)
-            side = next((way * (sign(cofactor) or 0) for x in absent if (way := sign(along(x)))), 0)
+            edges = [
+                *absent,
+                *(
+                    each
+                    for each in map(ring, system.margins)
+                    if size == 1 and not system.discrete and sign(each) == 0
+                ),
+            ]
+            side = next((way * (sign(cofactor) or 0) for x in edges if (way := sign(along(x)))), 0)
             drift = [coefficient * way ** (power - 1) for way in ([side] if side else [1, -1])]
             attracts = all_of([others, *(ring.has(each, NEGATIVE) for each in drift)])
             repels = all_of([others, any_of(ring.has(each, POSITIVE) for each in drift)])

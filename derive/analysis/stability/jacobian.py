@@ -16,6 +16,8 @@ from derive.records.expressions import derivative, has_radicals, size
 @lru_cache(maxsize=1)  # asked for with each batch of equilibria
 def short_jacobian(system: System) -> sp.ImmutableMatrix:
     """As it is done by hand: process by process, each derivative tidied by itself."""
+    if system.kinks:  # a ring would write each step as a quotient of roots
+        return system.jacobian
     ring = parameter_region(system, system.states).ring
     return sp.ImmutableMatrix([[_short(ring, rate, x) for x in system.states] for rate in system.rates])
 

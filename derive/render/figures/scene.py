@@ -10,6 +10,7 @@ import sympy as sp
 
 from derive.numerics.field import Floats, compiled
 from derive.records import Analysis, Bifurcation
+from derive.records.expressions import derivative
 from derive.render.figures.loading import load
 from derive.render.wording import BIFURCATIONS
 
@@ -63,7 +64,7 @@ class Scene:
     @cached_property
     def _jacobian(self) -> Callable[..., Any]:
         rates, states = self.analysis.system.rates, self.analysis.states
-        return compiled(self._symbols, [rate.diff(x) for rate in rates for x in states])
+        return compiled(self._symbols, [derivative(rate, x) for rate in rates for x in states])
 
     def along_family(self, point: Point) -> tuple[Floats, Floats] | None:
         """Points on a flow's curve of equilibria, and the growth rate away from each (nan if infeasible).

@@ -60,7 +60,7 @@ def _formulas(analysis: Analysis, coder: Coder, branches: list[Equilibrium]) -> 
     positive = [
         x for x in system.labels if system.domains[x] is Domain.NONNEGATIVE and first.coordinates[x] != 0
     ]
-    positive += first.forces
+    positive += () if system.angles else first.forces
     invasions = [each for each in analysis.invasions if each.equilibrium == first.name]
     wanted: dict[str, object] = {
         "exists": put(first.feasible, closed) if implicit else first.exists_if,

@@ -87,7 +87,8 @@ class Report:
             ]
         )
         if angles := self.analysis.system.angles:
-            yield f"equilibria are listed on one turn of the circle: -π < {', '.join(map(self.text, angles))} ≤ π"
+            names = ", ".join(map(self.text, angles))
+            yield f"equilibria are listed on one turn of the circle: -π < {names} ≤ π"
         if self.analysis.model.decimals:
             yield "derived numbers are rounded to six digits"
 
@@ -320,6 +321,7 @@ class Report:
         for each in self.analysis.global_stability:
             if each.method == "phase_line":
                 starts = "all positive orbits" if has_positive_starts(self.analysis) else "all orbits"
+                starts += " within the bounds" * bool(self.analysis.system.bounds)
                 yield f"{each.equilibrium} attracts {starts}{self.say.given(each.condition)} (phase line)"
             elif each.method is not None:
                 where, method = (

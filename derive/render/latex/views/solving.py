@@ -48,7 +48,7 @@ class Solving:
 
     def balances(self, equilibrium: Equilibrium) -> list[Pair]:
         """The equations with the absent states put to zero, each divided by its own state if it can be."""
-        if equilibrium.forces:
+        if equilibrium.forces and not equilibrium.system.angles:
             return []  # the steps solve them one by one
         system, zeros = equilibrium.system, dict.fromkeys(self.absent(equilibrium), sp.S.Zero)
         found = []
@@ -70,11 +70,13 @@ class Solving:
 
     def deductions(self, equilibrium: Equilibrium) -> list[Deduction]:
         """Runs of solved unknowns. Those that the point itself is about to show are left out."""
-        if equilibrium.forces:
+        if equilibrium.forces and not equilibrium.system.angles:
             return []
         runs: list[Deduction] = []
         balances, alone = self.balances(equilibrium), len(equilibrium.coordinates) == 1
         for step in equilibrium.steps:
+            if step.unknown in equilibrium.system.angles:  # it is given with the point
+                continue
             if step.value is None or (alone and step.rule == "inverted"):
                 continue
             plain = (balances and not runs) or self.page.width(step.equation) <= self.page.width(
@@ -146,9 +148,10 @@ class Solving:
 
     def dependents(self, equilibrium: Equilibrium) -> list[Formula]:
         """The coordinates in terms of the roots, unless the steps gave them so."""
-        if equilibrium.forces:
+        angles = equilibrium.system.angles
+        if equilibrium.forces and not angles:
             return []
-        given = {step.unknown: step.value for step in equilibrium.steps}
+        given = {step.unknown: step.value for step in equilibrium.steps if step.unknown not in angles}
         pairs = [(s, value) for s, value in equilibrium.coordinates.items() if value not in (s, 0)]
         return [] if all(given.get(s) == value for s, value in pairs) else list(pairs)
 
