@@ -4,6 +4,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import product
 from math import inf
 from time import monotonic
@@ -17,6 +18,7 @@ from derive.analysis.bifurcations.directions import find_directions
 from derive.analysis.bifurcations.listing import find_bifurcations
 from derive.analysis.bifurcations.regimes import find_regimes
 from derive.analysis.domain import parameter_region
+from derive.analysis.equilibria.at_values import find_at_values, has_values, is_only_numerical
 from derive.analysis.equilibria.listing import find_equilibria
 from derive.analysis.equilibria.singular_points import find_singular_points
 from derive.analysis.equilibria.trends import find_trends
@@ -124,6 +126,11 @@ STAGES = [
     Stage("names", check_renaming, "model equilibria bifurcations", "warnings"),
 ]
 # fmt: on
+AT_VALUES = Stage("given values", find_at_values, "model declared", "at_values survey")  # before scaling
+ONLY_NUMERICAL = (
+    "No exact analysis was tried: every parameter is a number, and the steady states are unlikely to have "
+    "short formulas. Keep a parameter or two free to get conditions on them."
+)
 ESSENTIAL = ("equilibria", "stability")
 
 
@@ -180,14 +187,34 @@ def _as_declared(model: Model) -> records.Analysis:
 
 
 def _news(model: Model) -> Iterator[News]:
-    """The scaled model, and then each finding without its working objects."""
+    """The steady states at the given values, which no later failure loses, and then the exact analysis."""
     declared = system_of(model)
     if parameter_region(declared).find().empty:
         raise ModelError("no parameter values satisfy the assumptions")
+    if not has_values(model, declared):
+        yield from _exact_news(model, declared, [])
+        return
+    analysis = including(_as_declared(model), Added(warnings=model.warnings))
+    findings = _findings(AT_VALUES, declared, [model, declared])
+    early = [each for each in findings if "finished" not in each and "settled" not in each]
+    yield (analysis := reduce(including, early, analysis))
+    if is_only_numerical(analysis):
+        yield skipped(ONLY_NUMERICAL)
+        return
+    try:
+        yield from _exact_news(model, declared, early)
+    except Exception as error:
+        if analysis.survey is None or isinstance(error, ModelError):
+            raise
+        yield left_open(f"The exact analysis failed with an internal error: {error!r}.")
+
+
+def _exact_news(model: Model, declared: System, early: list[Finding]) -> Iterator[News]:
+    """The scaled model, and then each finding without its working objects."""
     reduced, totals = reduce_totals(declared)
     system, scales = nondimensionalise(reduced, model.scaling)
     analysis = records.Analysis(model, declared, totals, reduced, scales, system, finished=("scaling",))
-    analysis = including(analysis, Added(warnings=model.warnings))
+    analysis = reduce(including, [Added(warnings=model.warnings), *early], analysis)
     yield analysis
     working = {"translator": Translator(reduced, scales), "surfaces": (), "loci": [], "linearisations": {}}
     run = _Run(analysis, working)

@@ -22,7 +22,8 @@ class Outcome:
 
 def status_of(analysis: Analysis) -> int:
     """Without its stability conditions a model has failed, though what was found is kept."""
-    return DONE if "stability" in analysis.finished else FAILED
+    is_numerical = analysis.survey is not None and not analysis.model.parameters
+    return DONE if "stability" in analysis.finished or is_numerical else FAILED
 
 
 def failure(name: str, error: Exception) -> Outcome:

@@ -12,6 +12,7 @@ from derive.records.equilibria import Equilibrium, Family, Trend
 from derive.records.orbits import Cycle, FirstIntegral, GlobalStability, Nullcline, Outbreak, PhaseLine
 from derive.records.reproduction import Reproduction
 from derive.records.stability import Invasion
+from derive.records.steady_states import SteadyState, Survey
 from derive.records.system import Scales, System, Total, Values
 
 
@@ -23,6 +24,8 @@ class Analysis:
     reduced: System  # after the totals: its parameters are the "original" ones
     scales: Scales
     system: System  # after scaling
+    at_values: tuple[SteadyState, ...] = ()
+    survey: Survey | None = None  # None unless `at_values` were sought
     jacobian: ImmutableMatrix | None = None  # at any state
     equilibria: tuple[Equilibrium, ...] = ()
     families: tuple[Family, ...] = ()

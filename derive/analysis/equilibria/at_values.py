@@ -1,0 +1,37 @@
+"""Stage: the steady states at the model's own values. It needs only the declared equations."""
+
+from derive.analysis.findings import Findings, Found, skipped
+from derive.model.declaration import Model
+from derive.numerics.parameter_values import fault_in
+from derive.numerics.steady.listing import NoTotalError, steady_states
+from derive.records import Analysis, System
+
+SOLVABLE_DEGREE = 4  # a root of a higher one has no formula, so exact work would only restate its decimal
+
+
+def has_values(model: Model, declared: System) -> bool:
+    return not declared.has_functions and all(p in model.values for p in model.parameters)
+
+
+def find_at_values(model: Model, declared: System) -> Findings:
+    if fault := fault_in(declared, {p: model.values[p] for p in model.parameters}):
+        yield skipped(f"No steady states were computed at the given values: {fault}.")
+        return
+    try:
+        found, survey = steady_states(model)
+    except NoTotalError as missing:
+        yield skipped(
+            f"No steady states were computed at the given values: a total needs the initial {missing}."
+        )
+    else:
+        yield Found(at_values=found, survey=survey)
+
+
+def is_only_numerical(analysis: Analysis) -> bool:
+    """Whether a model without parameters is beyond exact work, which would drown in its long fractions."""
+    model, survey = analysis.model, analysis.survey
+    if survey is None or model.parameters or not model.decimals:
+        return False
+    if survey.degree is None:
+        return len(model.states) > 2 or (len(model.states) == 2 and bool(model.initial))
+    return len(model.states) > 2 and (survey.degree > SOLVABLE_DEGREE or len(model.states) > 6)

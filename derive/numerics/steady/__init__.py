@@ -1,0 +1,1 @@
+"""The steady states of a model whose parameters all have values."""
