@@ -8,7 +8,7 @@ from derive.model.errors import ModelError
 
 # What every generated module defines or imports.
 MODULE_NAMES = frozenset(
-    "CYCLES EQUILIBRIA OPEN_QUESTIONS PARAMETERS REGIMES STATES "
+    "AT_VALUES CYCLES EQUILIBRIA OPEN_QUESTIONS PARAMETERS REGIMES STATES VALUES "
     "final_size first_integral groups jacobian np regime rhs rt scales step".split()
 )
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sympy import Expr, Symbol
+from sympy import Expr
 
 from derive.model.frozen import FrozenDict
 
@@ -24,7 +24,6 @@ class Survey:
 
     degree: int | None  # the greatest algebraic degree of one, if they were isolated exactly
     totals: FrozenDict[Expr, float]  # the conserved sums, at the initial state
-    angles: tuple[Symbol, ...]  # the states that are listed on one turn
 
     @property
     def is_complete(self) -> bool:

@@ -18,7 +18,7 @@ def find_at_values(model: Model, declared: System) -> Findings:
         yield skipped(f"No steady states were computed at the given values: {fault}.")
         return
     try:
-        found, survey = steady_states(model)
+        found, survey = steady_states(model, declared)
     except NoTotalError as missing:
         yield skipped(
             f"No steady states were computed at the given values: a total needs the initial {missing}."

@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 
 from derive.numerics.field import Floats
+from derive.records import System
 
 DIGITS = 200  # the caller's working precision: enough to square the condition of a triple root
 Precise = Any  # an array of mpmath's numbers
@@ -17,11 +18,13 @@ Precise = Any  # an array of mpmath's numbers
 class Balance:
     """The change of each state. Once `fix_totals` is called, each total replaces the change of one."""
 
-    def __init__(self, changes: Mapping[sp.Symbol, sp.Expr], signs: Sequence[int], start: Floats) -> None:
+    def __init__(self, system: System, values: Mapping[sp.Symbol, sp.Expr], start: Floats) -> None:
+        changes = {x: each.xreplace(values) for x, each in zip(system.states, system.balances, strict=True)}
         self.states = [sp.Symbol(f"x{k}", real=True) for k in range(len(changes))]
         renamed = dict(zip(changes, self.states, strict=True))
         self.changes = sp.Matrix([each.xreplace(renamed) for each in changes.values()])
-        self.signs = np.array(signs)  # 0 for a state of either sign
+        self.signs = np.array([sum(system.domains[x].value) for x in changes])  # 0 for either sign
+        self.angles = [system.states.index(x) for x in system.angles]
         sizes = np.abs(start[start != 0])
         self.scale = np.where(start != 0, np.abs(start), np.exp(np.log(sizes).mean()) if sizes.size else 1)
         slopes = self.changes.jacobian(self.states).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
@@ -33,7 +36,6 @@ class Balance:
         self._precise = _compiled(self.states, both, "mpmath")
         self.laws = self._conserved()  # by the state that each fixes, whose weight is 1
         self.totals: dict[int, sp.Expr] = {}
-        self.angles = [k for k in range(len(changes)) if self._is_periodic(k)]
 
     def fix_totals(self, initial: Sequence[sp.Expr]) -> None:
         self.totals = {k: sp.Add(*map(sp.Mul, law, initial)) for k, law in self.laws.items()}
@@ -84,14 +86,14 @@ class Balance:
             return None
         return np.array(values) if all(map(mp.isfinite, values)) else None
 
-    def _samples(self, count: int) -> list[tuple[Precise, Precise]]:
-        """Points of many sizes, and the changes there."""
+    def _samples(self, count: int) -> list[Precise]:
+        """The changes at points of many sizes."""
         random, found, n = np.random.default_rng(0), [], len(self.states)
         for k in range(20 * count):
             signs = np.where(self.signs, self.signs, random.choice([-1, 1], n) if k % 2 else 1)
             x = signs * (self.scale if k % 3 else 1) * 10 ** random.normal(-0.3, 0.2 + k % 4 / 2, n)
             if np.isfinite(self.rates(x)).all() and (values := self._evaluated(precise(x))) is not None:
-                found.append((precise(x), values[:n]))
+                found.append(values[:n])
                 if len(found) == count:
                     break
         return found
@@ -99,7 +101,7 @@ class Balance:
     def _conserved(self) -> dict[int, list[sp.Rational]]:
         """The weighted sums of the changes that vanish, to over a hundred digits, at every sample."""
         n = len(self.states)
-        samples = [values for _, values in self._samples(n + 12)]
+        samples = self._samples(n + 12)
         if len(samples) <= n:
             return {}
         columns = np.array([row / (max(abs(row)) or 1) for row in samples]).T
@@ -115,17 +117,6 @@ class Balance:
             else:
                 basis.append((int(np.argmax(abs(rest))), rest, weights))
         return laws
-
-    def _is_periodic(self, k: int) -> bool:
-        x = self.states[k]
-        if not any(each.has(x) for each in self.changes.atoms(sp.sin, sp.cos, sp.tan)):
-            return False
-        turn = np.eye(len(self.states), dtype=int)[k] * (2 * mp.pi)
-        return not any(law[k] for law in self.laws.values()) and all(
-            (turned := self._evaluated(point + turn)) is not None
-            and all(abs(turned[: len(point)] - values) <= 1e-100 * abs(values))
-            for point, values in self._samples(4)
-        )
 
 
 def precise(numbers: Any) -> Precise:

@@ -11,7 +11,6 @@ import sympy as sp
 from flint import ctx
 
 from derive.model.declaration import Model
-from derive.model.domains import state_domain
 from derive.model.frozen import FrozenDict
 from derive.numerics.field import Floats
 from derive.numerics.parameter_values import holds
@@ -19,7 +18,7 @@ from derive.numerics.steady.balance import DIGITS, Balance, Precise, precise
 from derive.numerics.steady.elimination import real_solutions
 from derive.numerics.steady.polishing import eigenvalues, growth, has_neighbours, on_one_turn, polished, same
 from derive.numerics.steady.search import equilibrated, guesses, orbit
-from derive.records.steady_states import SteadyState, Survey
+from derive.records import SteadyState, Survey, System
 
 MOST_GUESSES = 120  # that are polished; only a periodic rate has more steady states
 MOST_SINGULAR = 12  # of them: on a continuum every start ends at a point of its own
@@ -29,22 +28,16 @@ class NoTotalError(Exception):
     """A conserved total has no value, since the states named lack initial ones."""
 
 
-def steady_states(model: Model) -> tuple[tuple[SteadyState, ...], Survey]:
+def steady_states(model: Model, system: System) -> tuple[tuple[SteadyState, ...], Survey]:
     with mp.workdps(DIGITS), ctx.workdps(DIGITS), np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the integrator's, on an orbit that blows up
-        return _steady_states(model)
+        return _steady_states(model, system)
 
 
-def _steady_states(model: Model) -> tuple[tuple[SteadyState, ...], Survey]:
-    signs = [sum(state_domain(x).value) for x in model.states]
-    initial = [
-        model.initial.get(x, sp.Integer(sign or 1)) for x, sign in zip(model.states, signs, strict=True)
-    ]
-    changes = {
-        x: rate.xreplace(model.values) - x * int(model.discrete) for x, rate in model.equations.items()
-    }
+def _steady_states(model: Model, system: System) -> tuple[tuple[SteadyState, ...], Survey]:
+    initial = [model.initial.get(x, sp.Integer(max(system.domains[x].value) or -1)) for x in model.states]
     start = np.array(initial, float)
-    balance = Balance(changes, signs, start)
+    balance = Balance(system, model.values, start)
     sums = {k: sp.Add(*map(sp.Mul, law, model.states)) for k, law in balance.laws.items()}
     if missing := [
         x.name for x in model.states if x not in model.initial and sp.Tuple(*sums.values()).has(x)
@@ -59,16 +52,17 @@ def _steady_states(model: Model) -> tuple[tuple[SteadyState, ...], Survey]:
     points = list[Precise]()
     found: list[SteadyState] = []
     for x in (*([] if end is None else [end]), *(exact[0] if exact else _searched(balance, visited))):
-        is_feasible = all(x * balance.signs >= 0) and _within_bounds(model, x)
+        is_feasible = all(x * balance.signs >= 0) and _within_bounds(model, system, x)
         if (is_feasible or x is end) and not any(same(balance, x, other) for other in points):
             points.append(x)
             record = _record(model, balance, x, may_be_continuum=not exact)
             if record.is_isolated or not any(_same_continuum(record, other) for other in found):
-                found.append(replace(record, is_reached=x is end, is_feasible=is_feasible))
+                # Rounding alone can hold an orbit at an unstable point.
+                is_reached = x is end and (record.stable is not False or not is_feasible)
+                found.append(replace(record, is_reached=is_reached, is_feasible=is_feasible))
     survey = Survey(
         degree=exact[1] if exact else None,
         totals=FrozenDict({sums[k]: float(total) for k, total in balance.totals.items()}),
-        angles=tuple(model.states[k] for k in balance.angles),
     )
     return tuple(sorted(found, key=lambda each: tuple(each.state.values()))), survey
 
@@ -97,9 +91,9 @@ def _searched(balance: Balance, visited: Floats) -> Iterator[Precise]:
     )
 
 
-def _within_bounds(model: Model, x: Precise) -> bool:
+def _within_bounds(model: Model, system: System, x: Precise) -> bool:
     values = {**model.values, **{s: sp.Float(each, 40) for s, each in zip(model.states, x, strict=True)}}
-    return all(holds(each, values) is not False for each in model.assume)
+    return all(holds(each, values) is not False for each in system.bounds)
 
 
 def _same_continuum(one: SteadyState, other: SteadyState) -> bool:

@@ -14,8 +14,8 @@ NEGLIGIBLE = 1e-22  # beside the greatest eigenvalue; a double one is known to t
 def on_one_turn(balance: Balance, x: Precise) -> Precise:
     turned = x.copy()
     for k in balance.angles:
-        angle = x[k] % (2 * mp.pi)
-        turned[k] = angle * (1e-30 < angle < 2 * mp.pi - 1e-30)
+        angle = x[k] - 2 * mp.pi * mp.ceil(x[k] / (2 * mp.pi) - 0.5 - 1e-30)  # in (-π, π]
+        turned[k] = angle * (abs(angle) > 1e-30)
     return turned
 
 

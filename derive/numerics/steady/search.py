@@ -100,7 +100,7 @@ def _dogleg(balance: Balance, starts: Floats) -> Floats:
 
 def _distinct(balance: Balance, points: Floats) -> Floats:
     points = points[np.isfinite(points).all(axis=1)]
-    points[:, balance.angles] %= 2 * np.pi
+    points[:, balance.angles] -= 2 * np.pi * np.round(points[:, balance.angles] / (2 * np.pi) - 1e-6)
     points = np.where(np.abs(points) < NOISE * balance.scale, 0, points)
     residuals, _, units = equilibrated(balance, points)
     allowed = (points * balance.signs >= -1e-6 * units).all(axis=1) & (units < 1e15 * balance.scale).all(

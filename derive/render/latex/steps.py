@@ -16,6 +16,7 @@ from derive.render.latex.typesetting.markup import PARAGRAPH, Markdown, TeX
 from derive.render.latex.typesetting.page import Page
 from derive.render.latex.typesetting.remarks import Remarks
 from derive.render.latex.typesetting.text import ascii_key
+from derive.render.latex.views.at_values import AtValues
 from derive.render.latex.views.general import Views
 from derive.render.latex.views.linear import Linear
 from derive.render.latex.views.solving import Solving
@@ -27,6 +28,7 @@ from derive.render.templating import render
 
 TITLES = {
     "summary": "Summary",
+    "values": "At the given values",
     "model": "The model",
     "scaling": "Scaling",
     "equilibria": "Equilibria",
@@ -63,6 +65,7 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
         "view": views,
         "by_name": by_name,
         "summary": SummaryView(page),
+        "at_values": AtValues(page),
         "told": analysis.reproduction and Telling(analysis, analysis.reproduction),
         "solving": Solving(page),
         "linear": linear,

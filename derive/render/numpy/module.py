@@ -9,6 +9,7 @@ import sympy as sp
 from derive.records import Analysis, Equilibrium
 from derive.records.expressions import derivative, put
 from derive.records.orbits import Outbreak
+from derive.records.steady_states import SteadyState
 from derive.render.numpy import reproduction
 from derive.render.numpy.equilibria import formulas
 from derive.render.numpy.functions import Body, Coder
@@ -52,6 +53,8 @@ def files(analysis: Analysis) -> dict[str, str]:
         "numpy/model.py.jinja",
         analysis=analysis,
         numeric=numeric,
+        given=[f"{literal(p.name)}: {float(value)!r}" for p, value in analysis.model.values.items()],
+        steady_states=[_fields(each) for each in analysis.at_values],
         coder=coder,
         original=original,
         attributes={symbol.name: name for symbol, name in attributes.items()},
@@ -80,6 +83,17 @@ def files(analysis: Analysis) -> dict[str, str]:
 def package_files(names: Iterable[str]) -> dict[str, str]:
     shared = {f"{name}.py": (TEMPLATES / "numpy" / f"{name}.py").read_text("utf-8") for name in RUNTIME}
     return {"__init__.py": render("numpy/__init__.py.jinja", names=list(names), **HELPERS)} | shared
+
+
+def _fields(point: SteadyState) -> list[str]:
+    state = [f"{literal(name)}: {value!r}" for name, value in point.state.items()]
+    return [
+        statement("state=", state, 8, "{}"),
+        statement("eigenvalues=", list(map(repr, point.eigenvalues)), 8),
+        f"stable={point.stable}",
+        f"kind={literal(point.kind)}",
+        f"is_isolated={point.is_isolated}",
+    ]
 
 
 def _thresholds(analysis: Analysis, coder: Coder) -> Iterator[Threshold]:

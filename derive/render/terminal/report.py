@@ -13,7 +13,7 @@ from derive.records.expressions import product, size
 from derive.render import wording
 from derive.render.phase_line import GENERAL_RULE, fate, has_positive_starts, needs_general_rule
 from derive.render.plain import RELATIONS
-from derive.render.terminal import reproduction, summary
+from derive.render.terminal import at_values, reproduction, summary
 from derive.render.terminal.equilibria import Equilibria
 from derive.render.terminal.phrases import BRIEF, LONG_RADICAL, Phrases, packed
 from derive.render.wording import BIFURCATIONS, TRENDS, listed, lists_every_equilibrium
@@ -45,6 +45,7 @@ class Report:
         analysis, equilibria = self.analysis, Equilibria(self.analysis, self.say)
         parts: list[tuple[str, Iterable[str]]] = [
             ("Summary", summary.lines(analysis, self.say)),
+            ("At values", at_values.lines(analysis, self.say)),
             ("Model", self.model()),
             ("Conserved", self.totals()),
             ("Scaled", self.scaling()),
@@ -123,7 +124,7 @@ class Report:
 
     def no_equilibria(self) -> Iterator[str]:
         analysis = self.analysis
-        if not analysis.equilibria:
+        if not analysis.equilibria and ("scaling" in analysis.finished or not analysis.survey):
             settled = lists_every_equilibrium(analysis)
             yield ("none is isolated" if analysis.families else "none") if settled else "not settled"
 

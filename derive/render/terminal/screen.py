@@ -13,7 +13,7 @@ from derive.render.terminal.report import report
 WIDTH = 110  # when the output is not a terminal
 LONGEST_HEADING = 14  # a longer one gets a line of its own
 STYLES = {"Warnings": "yellow", "Open": "yellow"}
-ASCII = {"≤": "<=", "≥": ">=", "≠": "!=", "√": "sqrt ", "→": "->", "∞": "oo", "π": "pi", "é": "e"}
+ASCII = {"≤": "<=", "≥": ">=", "≠": "!=", "√": "sqrt ", "→": "->", "∞": "oo", "π": "pi", "é": "e", "±": "+-"}
 ASCII |= {mark: f"^{power}" for power, mark in SUPERSCRIPTS.items()}
 ASCII |= {letter: name for name, letter in GREEK.items()}
 INDENT = "    "

@@ -1,0 +1,23 @@
+"""The steady states at the model's own values, as lines of the terminal."""
+
+from collections.abc import Iterator
+
+from derive.records import Analysis
+from derive.render.at_values import headline, is_worth_showing, number, remarks, shown, spectrum, verdict
+from derive.render.terminal.phrases import Phrases
+
+
+def lines(analysis: Analysis, say: Phrases) -> Iterator[str]:
+    if analysis.survey is None or not is_worth_showing(analysis):
+        return
+    model = analysis.model
+    given = {**{p: float(model.values[p]) for p in model.parameters}, **analysis.survey.totals}
+    if given:
+        yield ", ".join(f"{say.text(name)} = {number(value)}" for name, value in given.items())
+    yield headline(analysis)
+    for place, point in enumerate(shown(analysis), 1):
+        state = ", ".join(f"{say.text(x)} = {number(point.state[x.name])}" for x in model.states)
+        yield f"{place}. {verdict(point)}: {state}"
+        if point.eigenvalues:
+            yield f"   eigenvalue{'s' * (len(point.eigenvalues) > 1)} {', '.join(spectrum(point))}"
+    yield from remarks(analysis)
