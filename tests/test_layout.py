@@ -71,7 +71,7 @@ def test_the_tests_mirror_the_package():
 
 def test_a_stage_needs_only_what_an_earlier_one_gives():
     known = {"analysis", "model", "declared", "totals", "reduced", "scales", "system", "translator"}
-    for stage in pipeline.STAGES:
+    for stage in (pipeline.AT_VALUES, *pipeline.STAGES):
         assert set(stage.needs.split()) <= known, stage.name
         known |= set(stage.gives.split())
     assert set(records.Analysis.__dataclass_fields__) - known <= {

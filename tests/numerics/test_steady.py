@@ -57,7 +57,9 @@ def test_maps_are_judged_by_the_modulus():
     assert full.stable is False
 
 
-@pytest.mark.parametrize("rate", [sp.exp(-x), 1 / (1 + x**2), (x - 1) ** 2 * sp.exp(x) + sp.Rational(1, 10**14)])
+@pytest.mark.parametrize(
+    "rate", [sp.exp(-x), 1 / (1 + x**2), (x - 1) ** 2 * sp.exp(x) + sp.Rational(1, 10**14)]
+)
 def test_a_small_rate_is_no_steady_state(rate):
     assert first(derive.Flow({x: rate}, "none")).at_values == ()
 

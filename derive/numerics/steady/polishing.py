@@ -63,7 +63,9 @@ def has_neighbours(balance: Balance, x: Precise) -> bool:
     for distance in (1e-4, 1e-7):
         units = abs(x) + 1e-6 * balance.scale
         other = polished(balance, x + distance * units * _direction(balance))
-        if other is None or not 1e-6 * distance < max(abs(other - x) / units) < 100 * distance:
+        if other is None or same(balance, x, other):
+            return False
+        if max(abs(other - x) / (abs(x) + balance.scale)) > 100 * distance:
             return False
     return True
 
