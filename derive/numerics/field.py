@@ -1,5 +1,6 @@
 """A model at given parameter values, in floating point: its rates and its equilibria."""
 
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -20,7 +21,7 @@ ROOT_DIGITS = 100  # elimination can crowd roots together, and make a coordinate
 
 def compiled(symbols: Sequence[sp.Symbol], expressions: Any) -> Callable[..., Any]:
     """For numbers or arrays. Naming numpy as a module would import all of its subpackages."""
-    namespace, printer = [{"numpy": np}], NumPyPrinter()
+    namespace, printer = [{"numpy": np, "functools": functools}], NumPyPrinter()
     return sp.lambdify(symbols, expressions, namespace, printer, dummify=True, docstring_limit=0)  # type: ignore[no-any-return]
 
 

@@ -40,7 +40,7 @@ f = sp.Function("f")
         ({x: -x}, {"scaling": "yes"}, "scaling must be"),
         ({x: -x}, {"scaling": Scaling(states={y: x / a})}, "uses a"),
         ({x: -a * x}, {"assume": [a < 0]}, "false as it stands"),
-        ({x: -a * x}, {"assume": [x < 1]}, "holds a state"),
+        ({x: -a * x}, {"assume": [x**2 < 1]}, "holds a state"),
         ({x: -a * x}, {"assume": [b < 1]}, "not in the equations"),
         ({x: -a * x}, {"assume": [a]}, "comparison"),
         ({x: -a * x}, {"solve_for": [b]}, "solve_for names b"),

@@ -12,7 +12,7 @@ from derive.algebra.polynomials.signs import ZERO
 from derive.algebra.shortening.compact import compact
 from derive.algebra.solving import triangular
 from derive.analysis.domain import parameter_region
-from derive.analysis.findings import Added, Findings
+from derive.analysis.findings import Added, Findings, skipped
 from derive.model.domains import Domain
 from derive.model.frozen import FrozenDict
 from derive.records import System, Values
@@ -23,6 +23,9 @@ def find_singular_points(reduced: System) -> Findings:
     parts = (part for rate in reduced.rates for part in rate.atoms(sp.Pow, sp.log))
     poles = {part.args[0] for part in parts if not part.is_Pow or part.exp.is_negative}
     poles = {side for pole in poles for side in sp.fraction(sp.together(pole)) if side.has(*reduced.states)}
+    if any(pole.has(*reduced.waves) for pole in poles):
+        yield skipped("Points where the equations are undefined were not sought.")
+        return
     closed = parameter_region(reduced, bounded).ring
     tops = {pole: closed(pole).num for pole in sp.ordered(poles)}
     # A sum of positive terms, such as a total population, vanishes only with each state that is a term of it.

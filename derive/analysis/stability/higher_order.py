@@ -66,6 +66,9 @@ def _first_term(linearisation: Linearisation) -> HigherOrder | None:
     def sign(value: Fraction) -> int | None:
         return locus.region.sign(locus.reduce(value))
 
+    on_bounds = [each for each in map(ring, system.margins) if sign(each) in (0, None)]
+    if on_bounds and (size > 1 or system.discrete or any(sign(each) is None for each in on_bounds)):
+        return None  # which side of the curve is feasible was not worked out
     others = _others_stable(linearisation) if size > 1 else True
     order = sorted(range(size), key=lambda i: system.states[i] not in locus.face.absent)
     k = next((i for i in order if sign(adjugates[-1][i][i])), None)
@@ -89,14 +92,7 @@ def _first_term(linearisation: Linearisation) -> HigherOrder | None:
                 return None
             # A state that is absent and cannot turn negative leaves the curve one feasible side.
             absent = (ring(system.eliminated.get(x, x)) for x in locus.face.absent if escape(system, x).empty)
-            edges = [
-                *absent,
-                *(
-                    each
-                    for each in map(ring, system.margins)
-                    if size == 1 and not system.discrete and sign(each) == 0
-                ),
-            ]
+            edges = [*absent, *on_bounds]
             side = next((way * (sign(cofactor) or 0) for x in edges if (way := sign(along(x)))), 0)
             drift = [coefficient * way ** (power - 1) for way in ([side] if side else [1, -1])]
             attracts = all_of([others, *(ring.has(each, NEGATIVE) for each in drift)])

@@ -99,6 +99,8 @@ class Scene:
             feasible = (
                 feasible & ((value >= 0) | self.is_signed(x, -1)) & ((value <= 0) | self.is_signed(x, 1))
             )
+        for margin in system.margins:
+            feasible = feasible & (self.evaluate(margin, point, states) >= 0)
         return feasible
 
     def rests(self, point: Point) -> list[Rest]:
