@@ -98,6 +98,11 @@ def exact(name: str, value: Any) -> sp.Expr:
 def _declared(analysis: Analysis) -> dict[sp.Symbol, sp.Expr]:
     known = {p.name: p for p in (*analysis.reduced.parameters, *analysis.parameters)}
     values = analysis.model.values
+    totals = {
+        each.symbol: each.expression.xreplace({**values, **analysis.model.initial})
+        for each in analysis.totals
+    }
+    values = {**{p: total for p, total in totals.items() if total.is_number and total != 0}, **values}
     return {known[str(p)]: exact(str(p), value) for p, value in values.items() if str(p) in known}
 
 

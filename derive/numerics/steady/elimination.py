@@ -49,7 +49,7 @@ def _require(condition: object) -> None:
 def _polynomials(balance: Balance) -> list[Polynomial]:
     """The numerators and totals, and an equation in a further variable that keeps every divisor from zero."""
     ring = fmpq_mpoly_ctx.get(("x", len(balance.states) + 1), "degrevlex")
-    one, divisors = ring.constant(1), []
+    one, divisors = ring.constant(1), list[Polynomial]()
 
     @cache
     def fraction(part: sp.Expr) -> tuple[Polynomial, Polynomial]:
@@ -79,7 +79,7 @@ def _polynomials(balance: Balance) -> list[Polynomial]:
         _require(fraction(sp.Add(*map(sp.Mul, law, balance.changes)))[0] == 0)
         equations[k] = fraction(sp.Add(*map(sp.Mul, law, balance.states)) - balance.totals[k])[0]
     _require(0 not in equations and prod(each.total_degree() for each in equations) <= MOST_PATHS)
-    _require(prod(map(len, divisors)) <= MOST_TERMS)
+    _require(prod([len(each) for each in divisors]) <= MOST_TERMS)
     return [*equations, ring.gens()[-1] * prod(divisors) - 1]
 
 
@@ -91,7 +91,8 @@ def _multiplications(equations: Sequence[Polynomial]) -> list[fmpq_mat]:
     for each in equations:
         denominator = fmpq_poly(each.coeffs()).denom()
         cleared.append(whole.from_dict({powers: (c * denominator).p for powers, c in each.terms()}))
-    found, is_done = fmpz_mpoly_vec(cleared, whole).buchberger_naive(limits=LIMITS)
+    generators: Any = fmpz_mpoly_vec(cleared, whole)
+    found, is_done = generators.buchberger_naive(limits=LIMITS)
     _require(is_done)
     basis = [ring.from_dict(each.to_dict()) for each in found.autoreduction()]
     if any(each.is_constant() for each in basis):
@@ -137,7 +138,8 @@ def _points(mixed: fmpq_mat, matrices: Sequence[fmpq_mat]) -> Iterator[tuple[Pre
         coordinates = [fmpq_poly(each) % factor for each in columns.transpose().tolist()]
         for bits in (4 * DIGITS, 16 * DIGITS, 64 * DIGITS):
             with ctx.workprec(bits):
-                roots = [root.real for root, _ in factor.complex_roots() if root.imag == 0]
+                isolated: Any = factor.complex_roots()
+                roots = [root.real for root, _ in isolated if root.imag == 0]
                 points = [[arb(each.numer()(root)) / each.denom() for each in coordinates] for root in roots]
             if all(x.rel_accuracy_bits() > 2 * DIGITS for point in points for x in point):
                 break
