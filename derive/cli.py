@@ -6,8 +6,11 @@ import sys
 from collections.abc import Sequence
 from math import inf
 
+from derive.commands.request import Request
 from derive.commands.status import BAD_INPUT, DONE, INTERRUPTED
 from derive.model.errors import ModelError
+
+MODELS = "equations such as \"N' = r N (1 - N/K)\", files (text, .ode, SBML, .py) or catalogue names"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -35,25 +38,21 @@ def _parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(dest="command", required=True)
     build = commands.add_parser("build", help="write LaTeX, numpy modules and figures")
-    build.add_argument(
-        "targets",
-        nargs="*",
-        metavar="FILE.py|NAME",
-        help="files or catalogue names; by default the catalogue",
-    )
+    build.add_argument("targets", nargs="*", metavar="MODEL", help=f"{MODELS}; by default the catalogue")
     build.add_argument("-o", "--output", default="generated", metavar="DIR", help="default: generated")
     build.add_argument("--check", action="store_true", help="write nothing, and fail if DIR is stale")
     build.add_argument("--no-figures", action="store_true", help="write the text files only")
     show = commands.add_parser("show", help="print an analysis")
-    show.add_argument(
-        "targets",
-        nargs="+",
-        metavar="FILE.py|NAME|EQUATION",
-        help='files, catalogue names, or equations such as "N\' = r*N*(1 - N/K)"',
-    )
-    show.add_argument("--real", action="append", default=[], metavar="SYMBOL", help="it takes either sign")
-    show.add_argument("--assume", action="append", default=[], metavar="RELATION", help='such as "e < 1"')
+    show.add_argument("targets", nargs="+", metavar="MODEL", help=MODELS)
     for command in (build, show):
+        for flag, metavar, effect in (
+            ("--set", "a=1,b=2", "values of parameters, or initial states"),
+            ("--free", "a,b", "keep these parameters symbolic, and fix the rest at their values"),
+            ("--real", "x,a", "these take either sign"),
+            ("--assume", "RELATION", 'such as "e < 1" or "x <= 1"'),
+        ):
+            command.add_argument(flag, action="append", default=[], metavar=metavar, help=effect)
+        command.add_argument("--name", help="the model's name, and so that of its files")
         command.add_argument(
             "--time-limit", type=_seconds, default=60.0, metavar="SECONDS", help="for each model; default: 60"
         )
@@ -69,13 +68,21 @@ def _seconds(text: str) -> float:
     raise argparse.ArgumentTypeError(f"must be a positive number of seconds, not {text!r}")
 
 
+def _request(options: argparse.Namespace) -> Request:
+    def items(lists: list[str]) -> list[str]:
+        return [item.strip() for each in lists for item in each.split(",") if item.strip()]
+
+    free = items(options.free) if options.free else None
+    return Request(options.targets, options.name, items(options.set), free, items(options.real), options.assume)
+
+
 def _build(options: argparse.Namespace) -> int:
     from derive.commands.build import build
 
-    return build(options.targets, options.output, options.time_limit, not options.no_figures, options.check)
+    return build(_request(options), options.output, options.time_limit, not options.no_figures, options.check)
 
 
 def _show(options: argparse.Namespace) -> int:
     from derive.commands.show import show
 
-    return show(options.targets, options.time_limit, options.real, options.assume)
+    return show(_request(options), options.time_limit)

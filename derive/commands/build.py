@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from math import inf
 
 from rich.console import Console
@@ -12,6 +13,7 @@ from derive import catalogue
 from derive.commands.cache import Entry, digest, fingerprint, read_cache, write_cache
 from derive.commands.making import make
 from derive.commands.outcome import Outcome, failure
+from derive.commands.request import Request
 from derive.commands.status import DONE, FAILED
 from derive.commands.targets import Target, targets
 from derive.model.declaration import Model
@@ -22,13 +24,13 @@ from derive.runtime.worker import side_by_side
 Job = tuple[Model, float, bool, float]  # the arguments of `make`
 
 
-def build(arguments: Sequence[str], directory: str, time_limit: float, figures: bool, check: bool) -> int:
-    wanted = targets(arguments or catalogue.NAMES)
+def build(request: Request, directory: str, time_limit: float, figures: bool, check: bool) -> int:
+    wanted = targets(replace(request, arguments=request.arguments or catalogue.NAMES))
     names, figures = [each.model.name for each in wanted], figures and not check
     check_distinct(names)
     folder = Folder(directory)
     entries = {name: entry for name, entry in read_cache(folder).items() if name in folder.models}
-    dropped = _orphans(folder, entries, wanted, whole_catalogue=not arguments)
+    dropped = _orphans(folder, entries, wanted, whole_catalogue=not request.arguments)
     if not check:  # so that nobody waits for work that cannot be written
         own = {name: {f"{name}.py": b"", f"latex/{name}.tex": b""} for name in names}
         folder.check_free(change(folder, own, dropped).files)
@@ -66,7 +68,7 @@ def build(arguments: Sequence[str], directory: str, time_limit: float, figures: 
 
 
 def _source(target: Target) -> str:
-    return digest(os.fsencode(target.file)) if target.file else ""
+    return digest(os.fsencode(target.source)) if target.source else ""
 
 
 def _is_fresh(folder: Folder, entry: Entry | None, mark: str, figures: bool) -> bool:
@@ -90,7 +92,7 @@ def _orphans(
     folder: Folder, entries: dict[str, Entry], wanted: list[Target], whole_catalogue: bool
 ) -> list[str]:
     """Models that came from what is being built, and are no longer declared there."""
-    sources = {_source(each) for each in wanted if each.file or whole_catalogue}
+    sources = {_source(each) for each in wanted if each.source or whole_catalogue}
     others = sorted(folder.models - {each.model.name for each in wanted})
     return [name for name in others if (entries[name].source if name in entries else "") in sources]
 
@@ -109,12 +111,13 @@ def _check(folder: Folder, planned: Change, all_derived: bool) -> int:
 
 
 def _reported(jobs: list[Job]) -> list[Outcome]:
-    """A line for each model as it ends, under a progress bar if this is a terminal."""
-    console, found = Console(), {}
+    """A line for each model as it ends, under a progress bar if there are several and this is a terminal."""
+    console, found = Console(stderr=True), {}
+    has_bar = len(jobs) > 1 and sys.stderr.isatty() and sys.stdout.isatty()
     columns = "deriving", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     # No refreshing thread, since the workers are forked.
     with Progress(
-        *columns, console=console, transient=True, auto_refresh=False, disable=not console.is_terminal
+        *columns, console=console, transient=True, auto_refresh=False, disable=not has_bar
     ) as bar:
         task = bar.add_task("", total=len(jobs))
         for outcome in _outcomes(jobs):
@@ -130,7 +133,7 @@ def _reported(jobs: list[Job]) -> list[Outcome]:
 def _outcomes(jobs: list[Job]) -> Iterator[Outcome]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if min(cores, len(jobs)) < 2:
-        yield from (make(*job) for job in jobs)
+        yield from (make(*job, alone=len(jobs) == 1) for job in jobs)
         return
     for index, result in side_by_side(make, jobs, cores):
         yield failure(jobs[index][0].name, result) if isinstance(result, Exception) else result

@@ -1,28 +1,31 @@
 """The files of one model, derived and rendered within the time limit."""
 
+from collections import deque
 from collections.abc import Iterator
 from time import monotonic
 
 from derive.commands.outcome import RENDERING, Outcome, failure, status_of
 from derive.commands.status import FAILED
 from derive.model.declaration import Model
-from derive.pipeline import final
+from derive.commands.watching import advice, watched
+from derive.pipeline import progress
 from derive.records import Analysis
 from derive.render import figures as drawing
 from derive.render.writing import rendered
 from derive.runtime.worker import WorkerStoppedError, results_until
 
 
-def make(model: Model, time_limit: float, figures: bool, to_match: float) -> Outcome:
+def make(model: Model, time_limit: float, figures: bool, to_match: float, alone: bool = False) -> Outcome:
     """A run cut short gives files only if it finished `to_match` stages, as the earlier output did."""
     start, files = monotonic(), dict[str, bytes]()
     try:
-        result = final(model, time_limit)
+        result = deque((watched if alone else progress)(model, time_limit), maxlen=1)[0]
         analysis, cut_short = result.analysis, result.cut_short
         notes = [f"warning: {each}" for each in analysis.warnings]
         notes += [f"open: {each}" for each in analysis.open_questions]
+        notes += advice(result)
         if cut_short and len(analysis.finished) < to_match:
-            return _unwritten(model, cut_short, to_match)
+            return _unwritten(model, cut_short, to_match, *advice(result))
         try:
             for part in results_until(start + time_limit + RENDERING, _parts, analysis, figures):
                 files |= part
@@ -43,6 +46,6 @@ def _parts(analysis: Analysis, figures: bool) -> Iterator[dict[str, bytes]]:
         yield drawing.files(analysis)
 
 
-def _unwritten(model: Model, reason: str, to_match: float) -> Outcome:
+def _unwritten(model: Model, reason: str, to_match: float, *hints: str) -> Outcome:
     fate = "its earlier output stays as it was" if to_match else "nothing was written for it"
-    return Outcome(model.name, FAILED, (f"{reason}, so {fate}",))
+    return Outcome(model.name, FAILED, (f"{reason}, so {fate}" + "." * bool(hints), *hints))

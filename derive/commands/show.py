@@ -9,6 +9,8 @@ from rich.console import Console
 from rich.text import Text
 
 from derive.commands.outcome import RENDERING, failure, status_of
+from derive.commands.request import Request
+from derive.commands.watching import advice, watched
 from derive.commands.status import FAILED
 from derive.commands.targets import targets
 from derive.model.errors import ModelError
@@ -20,14 +22,8 @@ from derive.render.terminal.screen import WIDTH
 from derive.runtime.worker import WorkerStoppedError, results_until
 
 
-def show(arguments: Sequence[str], time_limit: float, real: Sequence[str], assume: Sequence[str]) -> int:
-    equations = [each for each in arguments if "=" in each and not each.lower().endswith(".py")]
-    if (real or assume) and not equations:
-        raise ModelError("--real and --assume apply to typed equations; a declared model states its own")
-    models = [each.model for each in targets([each for each in arguments if each not in equations])]
-    if equations:
-        names = [name.strip() for each in real for name in each.split(",")]
-        models.append(parse(*equations, real=names, assume=assume))
+def show(request: Request, time_limit: float) -> int:
+    models = [each.model for each in targets(request)]
     statuses, console = list[int](), Console()
     width = console.width if console.is_terminal else WIDTH
     for model in models:

@@ -1,31 +1,118 @@
-"""The models that the arguments name."""
+"""The models that the arguments name, as the options amend them."""
 
+import os
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import sympy as sp
+
 from derive import catalogue
+from derive.commands.request import Request
 from derive.model.declaration import Model
 from derive.model.errors import ModelError
+from derive.model.readers.decoding import text_of
+from derive.model.readers.files import name_from, read
+from derive.model.readers.grammar import NAME, Reader, normalised
 from derive.model.readers.python_file import models_in
+from derive.model.readers.text import parse
+from derive.model.readers.text.reactions import ARROW
+
+OTHER_FORMATS = (".ode", ".xml", ".sbml")
 
 
 @dataclass(frozen=True)
 class Target:
     model: Model
-    file: Path | None  # None for the catalogue
+    source: str  # what declared it, or "" for the catalogue
 
 
-def targets(arguments: Sequence[str]) -> list[Target]:
-    found: list[Target] = []
-    for each in dict.fromkeys(each if each in catalogue.NAMES else Path(each) for each in arguments):
+def targets(request: Request) -> list[Target]:
+    values = dict(map(_setting, request.values))
+    typed = [each for each in request.arguments if _is_typed(each)]
+    named = (each if each in catalogue.NAMES else Path(each) for each in request.arguments if each not in typed)
+    found, takes_signs = list[Target](), bool(typed)
+    for each in dict.fromkeys(named):
         if isinstance(each, str):
-            found.append(Target(catalogue.load(each), None))
+            found.append(Target(catalogue.load(each), ""))
         elif each.suffix.lower() == ".py":
-            found += [Target(model, each.resolve()) for model in models_in(each)]
+            found += [Target(model, str(each.resolve())) for model in models_in(each)]
+        elif each.suffix or os.path.exists(each):
+            found.append(Target(_from_file(each, request, values), str(each.resolve())))
+            takes_signs = True
         else:
             names = ", ".join(sorted(catalogue.NAMES))
             raise ModelError(
-                f"{str(each)[:80]!r} is neither a .py file nor one of the catalogue's models: {names}"
+                f"{str(each)[:80]!r} is neither a file, an equation nor one of the catalogue's models: {names}"
             )
-    return found
+    if typed:
+        model = _from_text(typed, "model", request, values)
+        found.append(Target(model, f"typed as {request.name or model.name}"))
+    if (request.real or request.assume) and not takes_signs:
+        raise ModelError("--real and --assume do not apply to a model declared in Python, which states its own")
+    return _amended(found, request, values)
+
+
+def _is_typed(argument: str) -> bool:
+    is_file = argument.lower().endswith((".py", ".txt", *OTHER_FORMATS)) or os.path.exists(argument)
+    return bool(re.search("[=<>≤≥]", argument) or ARROW.search(argument)) and not is_file
+
+
+def _setting(text: str) -> tuple[str, sp.Expr]:
+    if not (found := re.fullmatch(r"\s*([^\s=(]+)(?:\(0\))?\s*=(.+)", normalised(text))):
+        raise ModelError(f"--set takes values such as a=1,b=0.5, not {text[:80]!r}")
+    if not (value := Reader((), (), ()).expression(found[2])).is_number:
+        raise ModelError(f"--set needs a number for {found[1]}, not {value}")
+    return found[1], value
+
+
+def _from_text(texts: Sequence[str], name: str, request: Request, values: dict[str, sp.Expr]) -> Model:
+    """Signs are settled before reading, since sympy takes |a| for a as soon as a is positive."""
+    model = parse(*texts, name=name, real=request.real, assume=request.assume)
+    if negative := [key for key in _symbols(model) if values.get(key, 0) < 0]:
+        return parse(*texts, name=name, real=[*request.real, *negative], assume=request.assume)
+    return model
+
+
+def _from_file(path: Path, request: Request, values: dict[str, sp.Expr]) -> Model:
+    if not (request.real or request.assume or any(value < 0 for value in values.values())):
+        return read(path)
+    if path.suffix.lower() not in OTHER_FORMATS:
+        text = text_of(path)
+        try:
+            return _from_text([text], name_from(path), request, values)
+        except ModelError as error:
+            raise ModelError(f"{path}: {error}") from None
+    model = read(path).with_either_sign(*request.real)
+    reader = Reader((), (), ())
+    reader.symbols = _symbols(model)
+    conditions = [sp.S(reader.comparison(normalised(text))) for text in request.assume]
+    return replace(model, assume=(*model.assume, *conditions)) if conditions else model
+
+
+def _amended(found: list[Target], request: Request, values: dict[str, sp.Expr]) -> list[Target]:
+    """Of several models, each takes the names that it has."""
+    known = dict.fromkeys(name for each in found for name in _symbols(each.model))
+    for option, names in (("--set", values), ("--free", request.free or ())):
+        if unknown := [name for name in names if name not in known]:
+            raise ModelError(f"{option} names {unknown[0]}, which is none of: {', '.join(known)}")
+    if request.name is not None and len(found) > 1:
+        raise ModelError(f"--name names one model, but there are {len(found)}")
+    amended = []
+    for target in found:
+        model, source, own = target.model, target.source, _symbols(target.model)
+        if request.name is not None:  # a variant, which does not replace the others from its source
+            model, source = replace(model, name=request.name), f"{source} as {request.name}"
+        if given := {name: value for name, value in values.items() if name in own}:
+            model = model.with_values(**given)
+        if request.free is not None:
+            if states := [each.name for each in model.states if each.name in request.free]:
+                raise ModelError(f"--free takes parameters, but {states[0]} is a state")
+            model = model.with_free(*(name for name in request.free if name in own))
+        amended.append(Target(model, source))
+    return amended
+
+
+def _symbols(model: Model) -> dict[str, sp.Symbol]:
+    return {each.name: each for each in (*model.parameters, *model.states, *getattr(model.scaling, "groups", ()))}

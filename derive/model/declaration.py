@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 from derive.model.domains import parameter_domain, state_domain
 from derive.model.errors import ModelError
 from derive.model.expressions import TIME, checked, checked_condition, symbols_in
+from derive.model.forms import as_mapping, without_time
 from derive.model.frozen import FrozenDict
 from derive.model.limits import MOST_PARAMETERS, MOST_STATES
 from derive.model.naming import MODULE_NAMES, check_name
@@ -107,6 +108,12 @@ class Model:
         decimals = self.decimals or any(not value.is_Integer for value in values.values())
         return self._with(decimals=decimals)._substituted(values) if values else self
 
+    def with_either_sign(self, *names: str) -> Self:
+        """With these states or parameters real. What sympy has simplified by their signs stays so."""
+        known = {each.name: each for each in (*self.parameters, *self.states)}
+        wider = {_known(name, known, "real"): sp.Symbol(name, real=True) for name in names}
+        return self._substituted(wider) if wider else self
+
     def _substituted(self, new: Mapping[sp.Symbol, sp.Expr]) -> Self:
         """With some symbols replaced by others, or by numbers."""
         equations = {new.get(x, x): rate.xreplace(new) for x, rate in self.equations.items()}
@@ -150,8 +157,6 @@ class Model:
         if len(self.parameters) > MOST_PARAMETERS:
             raise ModelError(f"a model has at most {MOST_PARAMETERS} parameters, not {len(self.parameters)}")
         for rate in self.equations.values():
-            if rate.has(sp.Derivative):
-                raise ModelError(f"an equation may not hold a derivative, as {rate} does")
             for call in rate.atoms(AppliedUndef):
                 if call.name in {symbol.name for symbol in symbols}:
                     raise ModelError(f"{call.name} names both a function and a symbol")
@@ -249,13 +254,25 @@ class Model:
         )
 
 
-class Flow(Model):
+class _Written(Model):
+    """Also takes a list of Eq, or a Matrix of rates with `states`."""
+
+    def __init__(self, equations: Any, name: str = "", *, states: Any = None, **options: Any) -> None:
+        if isinstance(name, list | tuple | sp.MatrixBase):
+            raise ModelError('give the states by keyword, as in Flow(rates, states=[x, y], name="mine")')
+        mapping = as_mapping(equations, states, self.discrete)
+        if states is None and mapping is not equations:
+            options = {key: without_time(value, mapping) for key, value in options.items()}
+        super().__init__(mapping, name, **options)
+
+
+class Flow(_Written):
     """Differential equations, as `{state: rate}`."""
 
     discrete = False
 
 
-class Map(Model):
+class Map(_Written):
     """Difference equations, as `{state: next value}`."""
 
     discrete = True

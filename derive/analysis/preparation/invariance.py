@@ -24,7 +24,8 @@ def find_escapes(system: System, declared: System) -> Findings:
             )
             warning = (
                 f"{label} is taken as {domain.name.lower()} but can become {wrong}: {how}. "
-                f"Equilibria with a {wrong} coordinate are not listed."
+                f"Equilibria with a {wrong} coordinate are not listed. "
+                f"To allow them, give the state either sign: --real on the command line, real=True in Python."
             )
             yield Added(warnings=[warning])
         elif not search.empty:
