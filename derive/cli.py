@@ -10,7 +10,7 @@ from derive.commands.request import Request
 from derive.commands.status import BAD_INPUT, DONE, INTERRUPTED
 from derive.model.errors import ModelError
 
-MODELS = "equations such as \"N' = r N (1 - N/K)\", files (text, .ode, SBML, .py) or catalogue names"
+MODELS = 'equations such as "N\' = r N (1 - N/K)", files (text, .ode, SBML, .py) or catalogue names'
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -73,7 +73,9 @@ def _request(options: argparse.Namespace) -> Request:
         return [item.strip() for each in lists for item in each.split(",") if item.strip()]
 
     free = items(options.free) if options.free else None
-    return Request(options.targets, options.name, items(options.set), free, items(options.real), options.assume)
+    return Request(
+        options.targets, options.name, items(options.set), free, items(options.real), options.assume
+    )
 
 
 def _build(options: argparse.Namespace) -> int:

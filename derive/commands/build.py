@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
 
@@ -116,9 +116,7 @@ def _reported(jobs: list[Job]) -> list[Outcome]:
     has_bar = len(jobs) > 1 and sys.stderr.isatty() and sys.stdout.isatty()
     columns = "deriving", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     # No refreshing thread, since the workers are forked.
-    with Progress(
-        *columns, console=console, transient=True, auto_refresh=False, disable=not has_bar
-    ) as bar:
+    with Progress(*columns, console=console, transient=True, auto_refresh=False, disable=not has_bar) as bar:
         task = bar.add_task("", total=len(jobs))
         for outcome in _outcomes(jobs):
             found[outcome.name] = outcome

@@ -6,8 +6,8 @@ from time import monotonic
 
 from derive.commands.outcome import RENDERING, Outcome, failure, status_of
 from derive.commands.status import FAILED
-from derive.model.declaration import Model
 from derive.commands.watching import advice, watched
+from derive.model.declaration import Model
 from derive.pipeline import progress
 from derive.records import Analysis
 from derive.render import figures as drawing

@@ -14,7 +14,7 @@ from derive.model.declaration import Model
 from derive.model.errors import ModelError
 from derive.model.readers.decoding import text_of
 from derive.model.readers.files import name_from, read
-from derive.model.readers.grammar import NAME, Reader, normalised
+from derive.model.readers.grammar import Reader, normalised
 from derive.model.readers.python_file import models_in
 from derive.model.readers.text import parse
 from derive.model.readers.text.reactions import ARROW
@@ -31,7 +31,9 @@ class Target:
 def targets(request: Request) -> list[Target]:
     values = dict(map(_setting, request.values))
     typed = [each for each in request.arguments if _is_typed(each)]
-    named = (each if each in catalogue.NAMES else Path(each) for each in request.arguments if each not in typed)
+    named = (
+        each if each in catalogue.NAMES else Path(each) for each in request.arguments if each not in typed
+    )
     found, takes_signs = list[Target](), bool(typed)
     for each in dict.fromkeys(named):
         if isinstance(each, str):
@@ -44,13 +46,15 @@ def targets(request: Request) -> list[Target]:
         else:
             names = ", ".join(sorted(catalogue.NAMES))
             raise ModelError(
-                f"{str(each)[:80]!r} is neither a file, an equation nor one of the catalogue's models: {names}"
+                f"{str(each)[:80]!r} is not a file, an equation or a model of the catalogue: {names}"
             )
     if typed:
         model = _from_text(typed, "model", request, values)
         found.append(Target(model, f"typed as {request.name or model.name}"))
     if (request.real or request.assume) and not takes_signs:
-        raise ModelError("--real and --assume do not apply to a model declared in Python, which states its own")
+        raise ModelError(
+            "--real and --assume do not apply to a model declared in Python, which states its own"
+        )
     return _amended(found, request, values)
 
 
@@ -115,4 +119,6 @@ def _amended(found: list[Target], request: Request, values: dict[str, sp.Expr]) 
 
 
 def _symbols(model: Model) -> dict[str, sp.Symbol]:
-    return {each.name: each for each in (*model.parameters, *model.states, *getattr(model.scaling, "groups", ()))}
+    return {
+        each.name: each for each in (*model.parameters, *model.states, *getattr(model.scaling, "groups", ()))
+    }

@@ -39,7 +39,7 @@ def advice(result: Progress) -> list[str]:
     free = free or list(model.parameters[: min(2, len(model.parameters) - 1)])
     if not free:
         return []
-    return [f"Try --free {','.join(map(str, free))}: it keeps only these symbolic, and fixes the rest at their values."]
+    return [f"Try --free {','.join(map(str, free))}: it fixes every other parameter at its value."]
 
 
 def _status(line: str) -> None:

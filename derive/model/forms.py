@@ -69,4 +69,6 @@ def _lead(equation: sp.Eq, discrete: bool) -> sp.Expr:
         if len(leads) == 1:
             return leads[0]
     example = "Eq(x(t + 1), ...)" if discrete else "Eq(x(t).diff(t), ...)"
-    raise ModelError(f"{equation} is not of first order in one state, like {example}; derive.parse reads more")
+    raise ModelError(
+        f"{equation} is not of first order in one state, like {example}; derive.parse reads more"
+    )

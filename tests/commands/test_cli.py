@@ -108,7 +108,7 @@ def test_figures_are_built_and_go_when_they_would_mislead(run, tmp_path):
     [
         ("\n\nmodel = = 1", "mine.py, line 6: syntax error"),
         ("\nmodel = Flow({x: nothing}, name='m')", "mine.py, line 5: NameError"),
-        ("model = Flow({x: sin(x)}, name='m')", "mine.py, line 4: the equation for x uses the unsupported"),
+        ("model = Flow({x: erf(x)}, name='m')", "mine.py, line 4: the equation for x uses the unsupported"),
         ("model = Flow({x: -x}, name='my model')", "cannot be a model's name"),
         ("raise SystemExit(0)", "SystemExit"),
         ("", "declares no model"),

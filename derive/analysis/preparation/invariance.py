@@ -25,7 +25,7 @@ def find_escapes(system: System, declared: System) -> Findings:
             warning = (
                 f"{label} is taken as {domain.name.lower()} but can become {wrong}: {how}. "
                 f"Equilibria with a {wrong} coordinate are not listed. "
-                f"To allow them, give the state either sign: --real on the command line, real=True in Python."
+                f'To allow them, pass "--real {label}", or declare the symbol with "real=True".'
             )
             yield Added(warnings=[warning])
         elif not search.empty:
