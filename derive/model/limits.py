@@ -13,6 +13,11 @@ MOST_DIGITS = 60  # of a numerator or a denominator
 FINEST_POWER = 10_000  # the denominator of a numerical exponent
 LARGEST_EQUATION = 2000  # characters if typed; otherwise symbols and operations
 DEEPEST_NESTING = 30
+DEEPEST_FORMULA = 120  # in a file, through its helpers and functions; Python's stack holds that many
+MOST_STEPS = 30_000  # to write out a file's helpers and functions, which can double at each level
+LARGEST_EXPONENT = 1000
+MOST_STATEMENTS = 2000  # of an XPP file, with its arrays written out
+LONGEST_LINE = 10_000  # characters of an XPP statement; XPPAUT itself stops sooner
 LARGEST_FILE = 2_000_000  # bytes; ten times a heavily annotated SBML file of MOST_STATES states
 
 

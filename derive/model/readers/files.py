@@ -9,7 +9,12 @@ from pathlib import Path
 from derive.model.declaration import Model
 from derive.model.errors import ModelError
 from derive.model.readers.decoding import text_of
+from derive.model.readers.formats.assembly import model_from
+from derive.model.readers.formats.xpp import xpp_contents
 from derive.model.readers.text import parse
+
+# A line of options or the closing word, neither of which typed equations can hold.
+XPP_ONLY = re.compile(r"(?im)^(@ *\w+ *=|done *$)")
 
 
 def read(path: str | PathLike[str], *, name: str | None = None) -> Model:
@@ -23,10 +28,27 @@ def read(path: str | PathLike[str], *, name: str | None = None) -> Model:
     name = name_from(file) if name is None else name
     text = text_of(file, _encoding)
     try:
-        return parse(text, name=name)
+        return _model(text, file.suffix.lower(), name)
     except ModelError as error:
         message = str(error)
         raise ModelError(f"{file}{',' if message.startswith('line ') else ':'} {message}") from None
+
+
+def _model(text: str, suffix: str, name: str) -> Model:
+    is_markup = text.lstrip().startswith("<")
+    if is_markup and re.search(r"(?i)<(!doctype\s+html|html|head|body)\b", text.partition("sbml ")[0]):
+        raise ModelError(
+            "this is an HTML page, not a model; download the raw file, not the page that shows it"
+        )
+    if is_markup:
+        from derive.model.readers.formats.sbml import sbml_contents  # libsbml is slow to load
+
+        return model_from(sbml_contents(text), name)
+    if suffix in (".xml", ".sbml"):
+        raise ModelError("this is not SBML, which starts with <?xml or <sbml")
+    if suffix == ".ode" or XPP_ONLY.search(text):
+        return model_from(xpp_contents(text), name)
+    return parse(text, name=name)
 
 
 def name_from(file: Path) -> str:

@@ -1,0 +1,38 @@
+"""The declaration that the contents of a file amount to."""
+
+from derive.model.declaration import Flow, Map, Model
+from derive.model.errors import ModelError
+from derive.model.expressions import TIME, symbols_in
+from derive.model.limits import MOST_STATES
+from derive.model.readers.formats.contents import Contents
+from derive.model.readers.formats.expansion import Symbolic
+
+
+def model_from(contents: Contents, name: str) -> Model:
+    if not 0 < len(contents.rates) <= MOST_STATES:
+        raise ModelError(f"a model has 1 to {MOST_STATES} states, not {len(contents.rates)}")
+    expansion = Symbolic(contents)
+    equations = {state: expansion.rate(state) for state in expansion.states}
+    fixed = expansion.fixed
+    equations = {state: rate.xreplace(fixed) for state, rate in equations.items()}
+    present = symbols_in([*equations, *equations.values()])
+    used = {key: symbol for key, symbol in expansion.symbols.items() if symbol in present}
+    values = {symbol: expansion.values[symbol] for symbol in present if symbol in expansion.values}
+    warnings = [
+        *contents.warnings,
+        *(f"{key} is renamed {used[key]}, since {key} stands for time" for key in TIME if key in used),
+        *(
+            f"{symbol} is fixed at {float(fixed[symbol]):g}, since a switch or function needs its value"
+            for symbol in symbols_in(fixed)
+        ),
+    ]
+    return (Map if contents.discrete else Flow)(
+        equations,
+        name,
+        title=contents.title,
+        descriptions={used[key]: text for key, text in contents.descriptions.items() if key in used},
+        values={symbol: value for symbol, value in values.items() if symbol not in equations},
+        initial={symbol: value for symbol, value in values.items() if symbol in equations},
+        warnings=warnings,
+        decimals=expansion.met_decimals or any(not value.is_Integer for value in fixed.values()),
+    )

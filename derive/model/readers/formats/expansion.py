@@ -1,0 +1,203 @@
+"""A file's formulas in sympy, with its helpers and functions written out. The work is bounded."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from math import isfinite
+
+import sympy as sp
+
+from derive.model.domains import Domain
+from derive.model.errors import ModelError
+from derive.model.expressions import TIME, exact
+from derive.model.limits import DEEPEST_FORMULA, MOST_STEPS, check_size
+from derive.model.readers.formats.contents import Call, Contents, Formula, Name, unsupported
+from derive.model.readers.formats.operations import CONSTRUCTS, NUMERICAL, SYMBOLIC
+
+Arguments = Mapping[str, sp.Expr]
+
+
+class Expansion:
+    """Only what the rates need is read, so an output may use what a rate may not."""
+
+    def __init__(self, contents: Contents) -> None:
+        self.contents = contents
+        self._known: dict[str, sp.Expr] = {}
+        self._open: set[str] = set()
+        self._steps = self._depth = 0
+
+    def of(self, formula: Formula, arguments: Arguments | None = None) -> sp.Expr:
+        if not isinstance(formula, Name | Call):
+            return self._number(formula)
+        self._steps += 1
+        if self._steps > MOST_STEPS:
+            raise ModelError(
+                f"line {formula.line}: written out, the formulas pass the limit of {MOST_STEPS} terms"
+            )
+        if self._depth > DEEPEST_FORMULA:
+            raise ModelError(f"line {formula.line}: nested too deeply: the limit is {DEEPEST_FORMULA} levels")
+        self._depth += 1
+        try:
+            if isinstance(formula, Call):
+                return self._call(formula, arguments or {})
+            return arguments[formula.text] if arguments and formula.text in arguments else self._name(formula)
+        finally:
+            self._depth -= 1
+
+    def _name(self, name: Name) -> sp.Expr:
+        if name.text not in self._known:
+            with self._opened(name.text, name.line):
+                if name.text in self.contents.rules:
+                    value = self.of(self.contents.rules[name.text])
+                elif name.text in self.contents.starts:
+                    value = self._quantity(name)
+                elif name.text.lower() in TIME:
+                    value = self._time(name.line)
+                else:
+                    raise ModelError(f"line {name.line}: {name.text} is not defined")
+            self._known[name.text] = self._bounded(value, name.text, name.line)
+        return self._known[name.text]
+
+    def _call(self, call: Call, arguments: Arguments) -> sp.Expr:
+        head, parts, line = call
+        if head == "time":
+            return self._time(line)
+        if head == "piecewise":
+            for value, condition in zip(parts[::2], parts[1::2], strict=False):
+                if self._constant(self.of(condition, arguments), "a piecewise formula", line):
+                    return self.of(value, arguments)
+            if len(parts) % 2 == 0:
+                raise ModelError(f"line {line}: no case of a piecewise formula applies")
+            return self.of(parts[-1], arguments)
+        if not any(head in table for table in (SYMBOLIC, NUMERICAL, self.contents.functions, ["rateOf"])):
+            if head.endswith("()"):
+                raise ModelError(f"line {line}: the function {head[:-2]} is not defined")
+            raise unsupported(CONSTRUCTS.get(head, f"the function {head}"), line)
+        values = [self.of(part, arguments) for part in parts]
+        if head in self.contents.functions:
+            names, body = self.contents.functions[head]
+            if len(names) != len(values):
+                raise ModelError(f"line {line}: {head[:-2]} takes {len(names)} arguments, not {len(values)}")
+            with self._opened(head, line):
+                return self._bounded(self.of(body, dict(zip(names, values, strict=True))), head, line)
+        if head == "rateOf":
+            return self._rate_of(sp.Add(*values), line)
+        label = "a comparison" if head in ("eq", "neq", "lt", "gt", "leq", "geq") else f"the function {head}"
+        numbers = [self._constant(value, label, line) for value in values if head in NUMERICAL]
+        try:
+            result = (
+                self._number(float(NUMERICAL[head](*numbers)))
+                if head in NUMERICAL
+                else SYMBOLIC[head](*values)
+            )
+        except ModelError as error:
+            raise ModelError(f"line {line}: {error}") from None
+        except (TypeError, ValueError, ArithmeticError):
+            raise ModelError(f"line {line}: {head} cannot take these arguments") from None
+        return self._bounded(result, "a power", line) if head in ("power", "root", "exp") else result
+
+    @contextmanager
+    def _opened(self, name: str, line: int) -> Iterator[None]:
+        if name in self._open:
+            raise ModelError(f"line {line}: {name} is defined in terms of itself")
+        self._open.add(name)
+        try:
+            yield
+        finally:
+            self._open.remove(name)
+
+    # The rest gives the numbers at time zero. `Symbolic` overrides it.
+
+    def _number(self, number: float) -> sp.Expr:
+        return sp.Float(number)
+
+    def _time(self, line: int) -> sp.Expr:
+        return self._number(0)
+
+    def _quantity(self, name: Name) -> sp.Expr:
+        start = self.contents.starts[name.text]
+        return sp.nan if start is None else self.of(start)
+
+    def _constant(self, value: sp.Expr, construct: str, line: int) -> float:
+        if not value.is_real:
+            raise ModelError(f"line {line}: {construct} needs a value that the file does not give")
+        return float(value)
+
+    def _rate_of(self, value: sp.Expr, line: int) -> sp.Expr:
+        raise unsupported("rateOf in an initial value", line)
+
+    def _bounded(self, value: sp.Expr, what: str, line: int) -> sp.Expr:
+        number = value.evalf()
+        return number if number.is_real and isfinite(number) else sp.nan
+
+
+class Symbolic(Expansion):
+    """In the symbols of the states and parameters, whose signs follow from their values."""
+
+    def __init__(self, contents: Contents) -> None:
+        super().__init__(contents)
+        self.symbols: dict[str, sp.Symbol] = {}
+        self.values: dict[sp.Symbol, sp.Expr] = {}
+        self.fixed: dict[sp.Symbol, sp.Expr] = {}  # parameters that were needed as numbers
+        self.met_decimals = False
+        self._at_start = Expansion(contents)
+        self.states = {self._symbol(name): name for name in contents.rates}
+
+    def rate(self, state: sp.Symbol) -> sp.Expr:
+        formula = self.contents.rates[self.states[state]]
+        line = getattr(formula, "line", 0)
+        with self._opened(f"the rate of {state}", line):
+            return self._bounded(self.of(formula), f"the equation for {state}", line)
+
+    def _symbol(self, name: str) -> sp.Symbol:
+        start = self.contents.starts[name]
+        value = self._at_start.of(Name(name, getattr(start, "line", 0)))
+        domain = Domain.NONNEGATIVE if name in self.contents.rates or value.is_zero else Domain.POSITIVE
+        if name in self.contents.signless or value.is_negative:
+            domain = Domain.REAL
+        spelling = self.contents.spellings.get(name, name)
+        taken = {*TIME, *(symbol.name for symbol in self.symbols.values())}
+        while spelling in taken or (spelling != name and spelling in self.contents.starts):
+            spelling += "_"
+        symbol = self.symbols[name] = domain.symbol(spelling)
+        if value.is_real:
+            self.values[symbol] = exact(sp.Float(value), f"the value of {symbol}")
+        return symbol
+
+    def _number(self, number: float) -> sp.Expr:
+        if not isfinite(number):
+            return sp.nan
+        self.met_decimals |= number != int(number)
+        return exact(sp.Float(number), "a formula")
+
+    def _time(self, line: int) -> sp.Expr:
+        raise unsupported("explicit time", line)
+
+    def _quantity(self, name: Name) -> sp.Expr:
+        if name.text in self.symbols:
+            return self.symbols[name.text]
+        if name.text in self.contents.derived:
+            try:
+                value = super()._quantity(name)
+            except ModelError:  # it may still have a value at time zero
+                return self._symbol(name.text)
+            if value.free_symbols and not value.has(*self.states):
+                return value
+        return self._symbol(name.text)
+
+    def _constant(self, value: sp.Expr, construct: str, line: int) -> float:
+        if states := [state for state in self.states if value.has(state)]:
+            raise unsupported(f"{construct} that depends on the state {states[0]}", line)
+        values = {symbol: self.values.get(symbol, sp.nan) for symbol in value.free_symbols}
+        number = super()._constant(value.xreplace({s: v.evalf() for s, v in values.items()}), construct, line)
+        self.fixed |= values
+        return number
+
+    def _rate_of(self, value: sp.Expr, line: int) -> sp.Expr:
+        return sp.Add(*(value.diff(state) * self.rate(state) for state in self.states if value.has(state)))
+
+    def _bounded(self, value: sp.Expr, what: str, line: int) -> sp.Expr:
+        try:
+            check_size(value, what)
+        except ModelError as error:
+            raise ModelError(f"line {line}: {error}") from None
+        return value

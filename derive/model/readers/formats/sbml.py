@@ -1,0 +1,218 @@
+"""The contents of an SBML file, of levels 1 to 3."""
+
+import html
+import re
+from collections import Counter
+from math import isnan
+from textwrap import shorten
+from typing import Any
+
+import libsbml
+
+from derive.model.errors import ModelError
+from derive.model.readers.formats.contents import Call, Contents, Formula, Name, unsupported
+from derive.model.readers.formats.mathml import formula_of
+from derive.model.readers.formats.screening import screened
+
+LONGEST_TEXT = 160  # characters; a title or a description is a line or two of the notes
+# After these errors libsbml has dropped or guessed a part of the model. Others leave the equations whole.
+DAMAGING = {
+    libsbml.InvalidMathElement,
+    libsbml.DisallowedMathMLSymbol,
+    libsbml.BadCsymbolDefinitionURLValue,
+    libsbml.BadMathML,
+    libsbml.BadMathMLNodeType,
+    libsbml.FailedMathMLReadOfDouble,
+    libsbml.FailedMathMLReadOfInteger,
+    libsbml.FailedMathMLReadOfExponential,
+    libsbml.FailedMathMLReadOfRational,
+    libsbml.XMLAttributeTypeMismatch,
+    libsbml.UnrecognizedElement,
+}
+
+
+def sbml_contents(text: str) -> Contents:
+    document = libsbml.readSBMLFromString(screened(text))  # owns the memory of all that follows
+    model = document.getModel()
+    for error in map(document.getError, range(document.getNumErrors())):
+        if error.isFatal() or error.getErrorId() in DAMAGING or (model is None and error.isError()):
+            raise ModelError(f"line {error.getLine()}: invalid SBML: {error.getShortMessage()}")
+    if model is None:
+        raise ModelError("this SBML file holds no model")
+    _refuse_constructs(model)
+    contents = Contents(title=_label(model))
+    _read_quantities(model, contents)
+    _read_definitions(model, contents)
+    changes = _read_reactions(model, contents)
+    for species in model.getListOfSpecies():
+        _read_species(species, changes.get(species.getId(), []), model, contents)
+    for compartment in model.getListOfCompartments():
+        key = compartment.getId()
+        if key not in {*contents.rates, *contents.rules} and contents.starts[key] == 1:
+            contents.rules[key] = 1.0  # a placeholder, which would only lengthen every formula
+    contents.rates = {key: contents.rates[key] for key in contents.starts if key in contents.rates}
+    return contents
+
+
+def _refuse_constructs(model: Any) -> None:
+    for event in model.getListOfEvents():
+        raise unsupported(f"the event {event.getId()}" if event.getId() else "an event", event.getLine())
+    for rule in model.getListOfRules():
+        if rule.isAlgebraic():
+            raise unsupported("an algebraic rule", rule.getLine())
+    for reaction in model.getListOfReactions():
+        if reaction.isSetFast() and reaction.getFast():
+            raise unsupported(f"the fast reaction {reaction.getId()}", reaction.getLine())
+        if not reaction.isSetKineticLaw():
+            raise ModelError(f"line {reaction.getLine()}: the reaction {reaction.getId()} has no kinetic law")
+
+
+def _read_quantities(model: Any, contents: Contents) -> None:
+    for species in model.getListOfSpecies():
+        start: Formula | None = None
+        size, line = _size(species, model), species.getLine()
+        if species.isSetInitialAmount():
+            start = Call("divide", (species.getInitialAmount(), size or 1.0), line)
+        elif species.isSetInitialConcentration():
+            volume = 1.0 if size else Name(species.getCompartment(), line)
+            start = Call("times", (species.getInitialConcentration(), volume), line)
+        _declare(species, species.getId(), start, contents)
+    for compartment in model.getListOfCompartments():
+        _declare(
+            compartment,
+            compartment.getId(),
+            compartment.getSize() if compartment.isSetSize() else 1.0,
+            contents,
+        )
+    for parameter in model.getListOfParameters():
+        _declare(parameter, parameter.getId(), _value(parameter), contents)
+
+
+def _read_definitions(model: Any, contents: Contents) -> None:
+    for function in model.getListOfFunctionDefinitions():
+        if function.getBody() is not None:
+            names = [function.getArgument(index).getName() for index in range(function.getNumArguments())]
+            contents.functions[f"{function.getId()}()"] = (
+                names,
+                formula_of(function.getBody(), function.getLine()),
+            )
+    for assignment in model.getListOfInitialAssignments():
+        if assignment.isSetMath():
+            contents.starts[assignment.getSymbol()] = formula_of(assignment.getMath(), assignment.getLine())
+            contents.derived.add(assignment.getSymbol())
+    for rule in model.getListOfRules():
+        key, line = rule.getVariable(), rule.getLine()
+        if key in contents.rates or key in contents.rules:
+            raise ModelError(f"line {line}: {key} has two rules")
+        if not rule.isSetMath() and (model.getLevel(), model.getVersion()) >= (3, 2):
+            continue  # such a rule has no effect
+        (contents.rates if rule.isRate() else contents.rules)[key] = formula_of(rule.getMath(), line)
+        if rule.isRate() and model.getSpecies(key) is None and model.getCompartment(key) is None:
+            contents.starts.setdefault(key, None)
+            contents.signless.add(key)
+
+
+def _read_reactions(model: Any, contents: Contents) -> dict[str, list[tuple[Formula, ...]]]:
+    """For each species, the factors of each change in its amount."""
+    changes: dict[str, list[tuple[Formula, ...]]] = {}
+    reactions = list(model.getListOfReactions())
+    uses = Counter(each.getId() for reaction in reactions for each in _locals(reaction))
+    uses.update([*contents.starts, *contents.rules, *(reaction.getId() for reaction in reactions)])
+    for reaction in reactions:
+        law, local = reaction.getKineticLaw(), {}
+        for parameter in _locals(reaction):
+            own = parameter.getId()
+            key = local[own] = f"{reaction.getId()}.{own}"
+            contents.spellings[key] = own if uses[own] == 1 else f"{own}_{reaction.getId()}"
+            _declare(parameter, key, _value(parameter), contents)
+        rate = formula_of(law.getMath(), law.getLine(), local)
+        if reaction.getId() not in contents.starts:
+            contents.rules[reaction.getId()] = rate
+        for sign, side in ((-1.0, reaction.getListOfReactants()), (1.0, reaction.getListOfProducts())):
+            for reference in side:
+                if model.getSpecies(key := reference.getSpecies()) is None:
+                    raise ModelError(f"line {reference.getLine()}: the species {key} is not defined")
+                changes.setdefault(key, []).append((sign, _stoichiometry(reference, contents), rate))
+    return changes
+
+
+def _locals(reaction: Any) -> list[Any]:
+    law = reaction.getKineticLaw()
+    return list(law.getListOfLocalParameters() if law.getLevel() > 2 else law.getListOfParameters())
+
+
+def _stoichiometry(reference: Any, contents: Contents) -> Formula:
+    key, line = reference.getId(), reference.getLine()
+    if reference.isSetStoichiometryMath():
+        return formula_of(reference.getStoichiometryMath().getMath(), line)
+    number = reference.getStoichiometry()
+    value = Call("divide", (1.0 if isnan(number) else number, reference.getDenominator()), line)
+    if not key or reference.getLevel() < 3:
+        return value
+    if key not in contents.derived:
+        contents.starts[key] = value
+        if key not in contents.rates:
+            contents.rules.setdefault(key, value)
+    return Name(key, line)
+
+
+def _read_species(species: Any, changes: list[tuple[Formula, ...]], model: Any, contents: Contents) -> None:
+    key, line, size = species.getId(), species.getLine(), _size(species, model)
+    if key in contents.rates or key in contents.rules:
+        return
+    resized = size is not None and (size.text in contents.rates or size.text in contents.rules)
+    if species.getBoundaryCondition() or species.getConstant():
+        if size and resized and (start := contents.starts[key]) is not None:  # it is the amount that stays
+            amount = f"{key}.amount"
+            contents.starts[amount] = Call("times", (start, size), line)
+            contents.spellings[amount] = f"{key}_amount"
+            contents.rules[key] = Call("divide", (Name(amount, line), size), line)
+        return
+    factor = species.getConversionFactor() or model.getConversionFactor()
+    converted = [Name(factor, line)] if factor else []
+    terms = [Call("times", (*change, *converted), line) for change in changes]
+    if size and resized:
+        terms.append(Call("times", (-1.0, Name(key, line), Call("rateOf", (size,), line)), line))
+    # Term by term, so that the size cancels against that in a kinetic law.
+    contents.rates[key] = Call(
+        "plus", tuple(Call("divide", (term, size or 1.0), line) for term in terms), line
+    )
+
+
+def _size(species: Any, model: Any) -> Name | None:
+    """Of its compartment, if the species stands for a concentration."""
+    compartment = model.getCompartment(species.getCompartment())
+    if (
+        compartment is None
+        or species.getHasOnlySubstanceUnits()
+        or compartment.getSpatialDimensionsAsDouble() == 0
+    ):
+        return None
+    return Name(compartment.getId(), species.getLine())
+
+
+def _value(parameter: Any) -> float | None:
+    return parameter.getValue() if parameter.isSetValue() else None
+
+
+def _declare(element: Any, key: str, start: Formula | None, contents: Contents) -> None:
+    if key in contents.starts:
+        raise ModelError(f"line {element.getLine()}: {element.getId()} is defined twice")
+    contents.starts[key] = start
+    if text := _label(element):
+        contents.descriptions[key] = text
+
+
+def _label(element: Any) -> str:
+    """Its name, if that says more than its identifier, or else the start of its notes."""
+    name = element.getName() if element.getName() != element.getId() else ""
+    return shorten(name or _plain(element.getNotesString()), LONGEST_TEXT, placeholder="...")
+
+
+def _plain(notes: str) -> str:
+    """The first paragraph of XHTML notes, without markup."""
+    body = re.sub(r"(?s)<(head|style|script)\b.*?</\1>", "", notes)
+    for paragraph in re.split(r"</(?:p|div|h\d|pre|li|tr)>", body):
+        if text := html.unescape(re.sub(r"<[^>]*>", "", paragraph)).strip():
+            return text
+    return ""
