@@ -180,7 +180,7 @@ class Model:
     def _assumptions(self) -> tuple[Boolean, ...]:
         groups = self.scaling.groups if isinstance(self.scaling, Scaling) else {}
         meaning = {group: value for group, value in groups.items() if group not in self.parameters}
-        found = []
+        found: list[Boolean] = []
         for given in _listed(self.assume):
             if given is False or given is sp.false:
                 raise ModelError(

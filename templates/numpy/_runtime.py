@@ -2,6 +2,7 @@
 
 from ._arrays import Domain, Field, renamed, spectral_radius
 from ._equilibrium import Equilibrium
+from ._precise import atan2
 from ._roots import joint_root, polynomial_roots, scanned_roots
 from ._rounding import LESS, MORE, above, at_least, at_most, below, equal, log, log_rest, minus, surd, unequal
 
@@ -14,6 +15,7 @@ __all__ = [
     "above",
     "at_least",
     "at_most",
+    "atan2",
     "below",
     "equal",
     "joint_root",

@@ -1,9 +1,12 @@
 """Bounded states, angles, and rates with kinks. Expected values are worked by hand."""
 
+import math
+
 import pytest
 import sympy as sp
 
 import derive
+from derive.render.figures.loading import load
 
 x, y, a, b, c, w, K = sp.symbols("x y a b c w K")
 v = sp.Symbol("v", real=True)
@@ -79,3 +82,11 @@ def test_an_equilibrium_takes_the_slope_of_its_own_side_of_a_kink():
 def test_there_is_no_linearisation_on_a_kink_unless_the_slopes_agree():
     assert analysed({v: sp.Abs(v) - 2 * v})["trivial"].jacobian is None
     assert analysed({v: -v * sp.Abs(v) - 2 * v})["trivial"].jacobian == sp.ImmutableMatrix([[-2]])
+
+
+def test_the_generated_module_evaluates_angles_and_kinks():
+    pendulum = load(analysed({x: v, v: w - c * v - sp.sin(x)}))
+    assert pendulum.x_only_2.state(c=1, w=0.5) == pytest.approx([5 * math.pi / 6, 0])
+    assert pendulum.rhs(0, [[0, math.pi / 2], [1, 1]], c=1, w=1)[1] == pytest.approx([0, -1])
+    capped = load(analysed({x: sp.Min(a * x, K) - b * x}))
+    assert [capped.jacobian(0, [at], a=2, b=1, K=3).item() for at in (1, 2)] == [1, -1]

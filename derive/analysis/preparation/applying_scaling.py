@@ -77,12 +77,7 @@ def _bound(
     """Without the positive factors that its sides share."""
     margin = ring((bound.gts - bound.lts).xreplace(change))
     constant, factors = ring.factor(margin.num * margin.den)
-    kept = sp.Mul(
-        *(
-            ring.evident_sign(f.poly) ** k if ring.evident_sign(f.poly) else ring.expression(f.poly) ** k
-            for f, k in factors
-        )
-    )
+    kept = sp.Mul(*((ring.evident_sign(f.poly) or ring.expression(f.poly)) ** k for f, k in factors))
     if kept.has(*spare):
         raise ModelError(f"the scaling is wrong: the bound {bound} cannot be put in the groups alone")
     rest, varying = sp.expand(kept if constant > 0 else -kept).as_independent(*scales.states, as_Add=True)

@@ -94,7 +94,7 @@ class Scene:
         system = self.analysis.system
         values = dict(zip(system.states, states, strict=True))
         values |= {x: self.evaluate(value, point, states) for x, value in system.eliminated.items()}
-        feasible = np.True_
+        feasible: Any = np.True_
         for x, value in values.items():
             feasible = (
                 feasible & ((value >= 0) | self.is_signed(x, -1)) & ((value <= 0) | self.is_signed(x, 1))

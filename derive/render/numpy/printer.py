@@ -36,8 +36,8 @@ CALLS = {sp.exp: "exp", sp.log: "log", sp.Abs: "fabs", expm1: "expm1", log1p: "l
 CALLS |= {sp.sin: "sin", sp.cos: "cos"}
 EXTREMES = {sp.Max: "np.maximum", sp.Min: "np.minimum"}
 HELPERS = {
-    sp.atan2: "np.arctan2",
-    sp.atan: "np.arctan",
+    sp.atan2: "rt.atan2",
+    sp.atan: "rt.atan2",
     sp.sign: "np.sign",
     sp.Heaviside: "np.heaviside",
     Surd: "rt.surd",
