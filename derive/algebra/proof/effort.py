@@ -19,6 +19,7 @@ class Allowance:
     place: str = ""  # what is being worked on, if the stage has said
     spent: int = 0
     failures: int = 0
+    is_cursory: bool = False  # only charts and samples are tried
     # The caller must say so if either of these is set.
     ran_out: list[str] = field(default_factory=list)  # the places at which a search was skipped
     stalled: bool = False  # z3 had to be stopped in a routine that counts no steps
@@ -37,10 +38,10 @@ def allowance(steps: int = BUDGET) -> Iterator[Allowance]:
         _current.reset(token)
 
 
-def renew(place: str = "") -> None:
+def renew(place: str = "", cursory: bool = False) -> None:
     """Start a fresh budget, so that a hard equilibrium costs the next one nothing. `place` is its name."""
     if current := _current.get():
-        current.place, current.spent, current.failures = place, 0, 0
+        current.place, current.spent, current.failures, current.is_cursory = place, 0, 0, cursory
 
 
 def spend(steps: int) -> None:
@@ -62,6 +63,11 @@ def note_stall() -> None:
 def discouraged() -> bool:
     current = _current.get()
     return current is not None and current.failures >= PATIENCE
+
+
+def is_cursory() -> bool:
+    current = _current.get()
+    return current is not None and current.is_cursory
 
 
 def exhausted() -> bool:

@@ -148,7 +148,7 @@ class Region:
 
     def _search(self) -> Search:
         effort.spend(SAMPLING + 10 * TERM * weight(self.facts))
-        if (quick := _by_inspection(self.sample)).settled or effort.exhausted():
+        if (quick := _by_inspection(self.sample)).settled or effort.is_cursory() or effort.exhausted():
             return quick
         eliminated = Chart(self.ring).restricted(self.facts, bounds=False)
         if smaller := quotient(eliminated):

@@ -31,8 +31,8 @@ def find_trends(loci: Sequence[Locus], equilibria: Sequence[Equilibrium]) -> Fin
         if not locus.is_triangular or locus.piece.special or _is_unwieldy(locus):
             yield skipped(f"How {locus.label} moves with the parameters was not worked out.")
             continue
-        effort.renew(locus.label)
-        effort.spend(effort.BUDGET * 7 // 8 * is_large(locus.system))  # it has a hundred of them, or more
+        # A large model has a hundred trends or more, and at a root the solver settles few of them.
+        effort.renew(locus.label, cursory=is_large(locus.system) and bool(locus.roots))
         by_slope: dict[Formula, dict[tuple[sp.Symbol, sp.Symbol], Trend | None]] = {}
         for rank, name in enumerate(locus.names):
             if (slope := locus.generic_slope(rank)) not in by_slope:
