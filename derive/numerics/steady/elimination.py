@@ -13,8 +13,9 @@ from derive.numerics.steady.balance import DIGITS, Balance, Precise, from_ball
 
 # Within these sizes elimination takes a fraction of a second.
 MOST_PATHS = 100  # the product of the degrees
-MOST_SOLUTIONS = 40  # complex ones included
+MOST_SOLUTIONS = 24  # complex ones included
 MOST_TERMS = 150
+MOST_BITS = 400_000  # in the matrix that is inverted
 LIMITS = (50, MOST_TERMS, 3000)  # on a basis: its polynomials, their terms, and the bits of a coefficient
 Polynomial = Any
 
@@ -128,7 +129,7 @@ def _is_squarefree(polynomial: fmpq_poly) -> bool:
 def _points(mixed: fmpq_mat, matrices: Sequence[fmpq_mat]) -> Iterator[tuple[Precise, int]]:
     """Each coordinate is a polynomial in the mixed variable, whose real roots are isolated."""
     size, equation = mixed.nrows(), mixed.charpoly()
-    _require(_is_squarefree(equation) and equation.numer().height_bits() <= 2 * LIMITS[2])
+    _require(_is_squarefree(equation) and equation.numer().height_bits() * size**2 <= MOST_BITS)
     powers = [fmpq_mat(size, 1, [1] + [0] * (size - 1))]
     while len(powers) < size:
         powers.append(mixed * powers[-1])

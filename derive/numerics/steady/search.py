@@ -1,6 +1,7 @@
 """Guesses at steady states, in floats: where an orbit ends, and Newton's method from many starts at once."""
 
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 from scipy.integrate import LSODA
@@ -40,7 +41,8 @@ def guesses(balance: Balance, visited: Floats) -> Floats:
     scattered[::3] *= random.random((STARTS // 3, n)) < random.random((STARTS // 3, 1))  # on the faces
     flipped = random.random((STARTS, n)) < random.choice([0, 0.5], (STARTS, 1))
     scattered *= np.where(balance.signs, balance.signs, np.where(flipped, -1, 1))
-    starts = np.vstack([along, scaled, np.zeros(n), scattered])
+    faces = np.array(list(product((0, 1), repeat=n))) if 2**n < STARTS else np.tri(n + 1, n, -1)
+    starts = np.vstack([along, scaled, faces * balance.scale, scattered])
     found = _distinct(balance, np.vstack([_newton(balance, starts), _dogleg(balance, starts[:34])]))
     if 0 < len(found) <= 30:  # a saddle lies between two attractors, and shuns most starts
         pairs, shares = random.integers(len(found), size=(2, 60)), random.random((60, 1))
