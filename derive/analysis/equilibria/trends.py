@@ -32,7 +32,7 @@ def find_trends(loci: Sequence[Locus], equilibria: Sequence[Equilibrium]) -> Fin
             yield skipped(f"How {locus.label} moves with the parameters was not worked out.")
             continue
         # A large model has a hundred trends or more, and at a root the solver settles few of them.
-        effort.renew(locus.label, cursory=is_large(locus.system) and bool(locus.roots))
+        effort.renew(locus.label, cursory=is_large(records[locus.names[0]].reduced) and bool(locus.roots))
         by_slope: dict[Formula, dict[tuple[sp.Symbol, sp.Symbol], Trend | None]] = {}
         for rank, name in enumerate(locus.names):
             if (slope := locus.generic_slope(rank)) not in by_slope:
