@@ -23,7 +23,7 @@ def rates(reader: Formulas) -> dict[sp.Symbol, sp.Expr]:
     """Each derivative below the highest becomes a state."""
     orders = reader.outline.orders
     highest = _solved(reader, _from_reactions(reader))
-    found = {}
+    found: dict[sp.Symbol, sp.Expr] = {}
     for state, order in orders.items():
         chain = [reader.symbol(state), *(_new(reader.derivative(state, k), reader) for k in range(1, order))]
         found |= dict(zip(chain, [*chain[1:], highest[reader.derivative(state, order)]], strict=True))

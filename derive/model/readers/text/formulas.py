@@ -81,10 +81,10 @@ class Formulas(Reader):
         if following == "'":
             self._fail(f"{name}' is used, but there is no equation for {name}")
         if name in FUNCTIONS or name in OTHER_FUNCTIONS:
-            if re.fullmatch(f"{NAME}|{NUMBER}", following):
+            if re.fullmatch(f"{NAME}|{NUMBER}", following) or (following == "|" and not self._bars):
                 self._fail(f"{name} is a function, so it needs brackets")
-            if following == "^" and self._tokens[-3:-2] == ["("] and self._tokens[-2].isdigit():
-                self._fail(f"write a power of {name} as {name}(...)^{self._tokens[-2]}")
+            if following == "^" and (outline.is_latex or re.search(rf"{name}\^\(?\d\)?\s*[\w(]", self._text)):
+                self._fail(f"write a power of {name} as {name}(...)^2")
             return super()._named(name, depth)
         if following in BRACKETS:
             self._check_is_factor(name)

@@ -24,8 +24,9 @@ SIGNS = {
     **dict.fromkeys(("quad", "qquad"), " "),
     **{name: name for name in (*GREEK, *FUNCTIONS)},
     **{f"var{name}": name for name in ("epsilon", "phi", "theta", "rho")},
-    **{"partial": "d", "ell": "l", "lt": "<", "gt": ">"},
+    **{"ell": "l", "lt": "<", "gt": ">"},
 }
+ORDER = r"(?:\^\(?(\d)\)?)?"
 ARGUMENT = r"\s*(\{[^{}]*\}|\w)"
 SYMBOL = rf"{LETTER}(?:_[^\W_]+)?"
 CALLS = "|".join(sorted(FUNCTIONS, key=len, reverse=True))
@@ -39,6 +40,7 @@ def rows(line: str) -> list[str]:
 def typed(text: str) -> str:
     if "*" not in text:  # a subscript without braces is one character
         text = re.sub(r"(_[^\W_])(?=[^\W\d_])(?!\w*\s*=)", r"\1 ", text)
+    text = re.sub(r"\\partial([^{}]*\}\s*\{\s*)\\partial\s*t\b", r"d\1dt", text)
     text = text.replace(r"\{", "(").replace(r"\}", ")")
     text = re.sub(r"\^\s*(?:\\prime|\{((?:\\prime)+)\})", lambda m: "'" * max(m[0].count("prime"), 1), text)
     text = re.sub(r"\\(?:mathrm|text|mathit|rm|operatorname)\s*\{\s*(\w+)\s*\}", _upright, text)
@@ -61,10 +63,12 @@ def spaced(text: str, whole: Collection[str], warn: Callable[[str], None]) -> st
     kept = {*whole, *FUNCTIONS, *OTHER_FUNCTIONS}
 
     def split(found: re.Match[str]) -> str:
-        if (word := found[0]) in kept or word.startswith("`") or re.fullmatch(NUMBER, word):
+        if (word := found[0]) in kept or re.match(rf"`|{NUMBER}|(?:{CALLS})_", word):
             return word
         letters = re.findall(rf"{LETTER}\d*(?:_\w*)?", word)
         if len(letters) > 2 and word.islower() and kept.isdisjoint(letters):
+            if text[found.end() :].lstrip().startswith("("):  # a function, to be refused by its name
+                return word
             warn(
                 f"{word} is read as {'*'.join(letters)}, as in LaTeX; for one name write \\mathrm{{{word}}}."
             )
@@ -79,7 +83,9 @@ def _upright(found: re.Match[str]) -> str:
 
 
 def _dotted(found: re.Match[str]) -> str:
-    return f" {(found[2] or found[3]).strip()}{(found[4] or '').strip()}" + "'" * (1 + len(found[1]))
+    return f" `{(found[2] or found[3]).strip().lstrip('`')}{(found[4] or '').strip()}" + "'" * (
+        1 + len(found[1])
+    )
 
 
 def _subscript(found: re.Match[str]) -> str:
@@ -97,10 +103,9 @@ def _innermost(text: str) -> str:
     if found := re.search(rf"\\[dt]?frac{ARGUMENT}{ARGUMENT}", text):
         top, bottom = (each.strip("{}").strip() for each in found.groups())
         above, below = re.sub(r"[\s`]", "", top), re.sub(r"[\s`]", "", bottom)
-        is_rate = re.fullmatch(r"d(\^\(?\d\)?)?\w*(\(\w\))?", above) and re.fullmatch(
-            r"d\w+(\^\(?\d\)?)?", below
-        )
-        is_rate = is_rate and ("=" not in text[: found.start()] or re.match(r"dt\b", below))
+        is_rate = bool(re.fullmatch(rf"d{ORDER}\w*(\(\w\))?/d\w+{ORDER}", f"{above}/{below}"))
+        if is_rate and "=" in text[: found.start()] and not re.match(r"dt\b", below):
+            raise ModelError(f"{above}/{below} is not a derivative in t; if d is a parameter, write d \\cdot")
         new = f" {above}/{below} " if is_rate else f" (({top})/({bottom})) "
         return text[: found.start()] + new + text[found.end() :]
     for pattern, new in (

@@ -12,6 +12,7 @@ from derive.model.readers.text.reactions import ARROW, species_in
 
 START = re.compile(rf"({NAME}'*)[\[(]0[\])]")
 DEFINITION = re.compile(rf"({NAME})(?:\(({NAME}(?:,{NAME})*)\))?")
+HEAD = re.compile(r"\s*(\w+?)_?\s*([\[(].*)?")
 PRIMED = re.compile(rf"({NAME})\s*('+)(?:\s*\(\s*({NAME})\s*\))?")
 
 
@@ -33,7 +34,7 @@ class Outline:
 def outline_of(text: str) -> Outline:
     lines, is_latex = statements(text)
     outline = Outline(is_latex)
-    for line in _respelt(lines, outline):
+    for line in (lines := _respelt(lines, outline)):
         with at(line.number):
             _file(line, outline)
     if not outline.orders:
@@ -42,6 +43,10 @@ def outline_of(text: str) -> Outline:
         with at(line.number):
             if name in outline.orders:
                 raise ModelError(f"{name} is a state; its initial value is written {name}(0) = ...")
+    words = [word for line in lines for word in re.findall(NAME, line.text)]
+    for state in outline.orders:
+        if f"{state}_0" in outline.definitions and words.count(f"{state}_0") == 1:  # so it is no parameter
+            outline.starts.setdefault(state, outline.definitions.pop(f"{state}_0")[1])
     return outline
 
 
@@ -53,15 +58,16 @@ def _respelt(lines: list[Line], outline: Outline) -> list[Line]:
             each.reverse()
     lefts = [with_primes(each[0], outline.times) if each[1:] else "" for each in parts]
     states = {found[1] for left in lefts for found in PRIMED.finditer(left)}
-    texts = [
-        f"{left}={with_primes(each[1], outline.times, states)}" if each[1:] else each[0]
-        for left, each in zip(lefts, parts, strict=True)
-    ]
+    texts = []
+    for line, left, each in zip(lines, lefts, parts, strict=True):
+        with at(line.number):
+            texts.append(f"{left}={with_primes(each[1], outline.times, states)}" if each[1:] else each[0])
     steps = [found for text in texts for found in re.finditer(r"_\[([a-z])", text)]
     if outline.is_latex:
-        whole = {
-            found[1] for left in lefts if (found := re.fullmatch(r"\s*(\w+?)_?\s*([\[(].*|'*\s*)", left))
-        }
+        whole = states | {found[1] for left in lefts if (found := HEAD.fullmatch(left))}
+        words = {word for each in parts for word in re.findall(NAME, each[-1])}
+        # With a typed prime, mx'' is a product, unless mx is used as a name elsewhere.
+        whole -= {name for each in parts for name in re.findall(r"(?<![`\w])(\w\w+)'", each[0])} - words
         texts = [t if ARROW.search(t) else latex.spaced(t, whole, outline.warnings.append) for t in texts]
     for index in {found[1] for found in steps}:
         stepped = {name for text in texts for name in re.findall(rf"({NAME})_\[{index}", text)}

@@ -1,7 +1,7 @@
 """`parse`: the statements of a text, put together as a declaration."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Literal
 
@@ -57,7 +57,6 @@ def parse(
         raise ModelError('new_infections must be a dict, such as {"E": "beta*S*I"}')
     terms = [[normalised(text) for text in _texts(pair)] for pair in (new_infections or {}).items()]
     by_name = {each.name: each for each in found}
-    initial = {k[:-2]: v for k, v in values.items() if _is_start(k, by_name, present)} | initial
     model = (Map if outline.steps else Flow)(
         found,
         name,
@@ -77,15 +76,10 @@ def parse(
     idle = [
         f"{key} is defined in line {line.number}, but no equation uses it."
         for key, (_, line) in outline.definitions.items()
-        if key not in mentioned and not _is_start(key, by_name, present)
+        if key not in mentioned
     ]
     warnings = dict.fromkeys([*outline.warnings, *reader.warnings, *slips(model), *idle])
     return replace(model, warnings=tuple(warnings)) if warnings else model
-
-
-def _is_start(name: str, states: Collection[str], present: Collection[str]) -> bool:
-    """x_0 = 1 gives an initial state, unless x_0 is a parameter."""
-    return name.endswith("_0") and name[:-2] in states and name not in present
 
 
 def _texts(value: Iterable[str]) -> list[str]:
