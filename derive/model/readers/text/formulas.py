@@ -83,7 +83,9 @@ class Formulas(Reader):
         if name in FUNCTIONS or name in OTHER_FUNCTIONS:
             if re.fullmatch(f"{NAME}|{NUMBER}", following) or (following == "|" and not self._bars):
                 self._fail(f"{name} is a function, so it needs brackets")
-            if following == "^" and (outline.is_latex or re.search(rf"{name}\^\(?\d\)?\s*[\w(]", self._text)):
+            if following == "^" and (
+                outline.is_latex or re.search(rf"{name}\^\(?\d\)?\s*(\(|[^\W\d])", self._text)
+            ):
                 self._fail(f"write a power of {name} as {name}(...)^2")
             return super()._named(name, depth)
         if following in BRACKETS:

@@ -75,7 +75,7 @@ def at_commas(text: str) -> list[str]:
     return parts
 
 
-def with_primes(text: str, times: set[str], states: set[str] | None = None) -> str:
+def with_primes(text: str, times: set[str], states: set[str] | None = None, dots: bool = True) -> str:
     """dx/dt and ẋ as x'. On a left side, which gives no `states`, the names of time are added to `times`."""
 
     def primed(found: re.Match[str], state: str, time: str, order: str | None, again: str | None) -> str:
@@ -97,7 +97,7 @@ def with_primes(text: str, times: set[str], states: set[str] | None = None) -> s
 
     text = OPERATOR.sub(lambda m: primed(m, m[2] or m[3], m[1], None, None), text)
     text = FRACTION.sub(lambda m: primed(m, m[2], m[3], m[1], m[4]), text)
-    return re.sub(r"[^\W\d][\w\u0307\u0308]*", undotted, text)
+    return re.sub(r"[^\W\d][\w\u0307\u0308]*", undotted, text) if dots else text
 
 
 def _continues(before: str, text: str) -> bool:

@@ -1,13 +1,14 @@
 """What each statement is, before any formula is read: so that their order does not matter."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
 from derive.model.errors import ModelError
 from derive.model.readers.grammar import NAME
 from derive.model.readers.text import latex
-from derive.model.readers.text.lines import EQUALS, Line, at, statements, with_primes
+from derive.model.readers.text.lines import DOTS, EQUALS, Line, at, statements, with_primes
 from derive.model.readers.text.reactions import ARROW, species_in
 
 START = re.compile(rf"({NAME}'*)[\[(]0[\])]")
@@ -58,10 +59,14 @@ def _respelt(lines: list[Line], outline: Outline) -> list[Line]:
             each.reverse()
     lefts = [with_primes(each[0], outline.times) if each[1:] else "" for each in parts]
     states = {found[1] for left in lefts for found in PRIMED.finditer(left)}
+    # Where no left side has a dot, ẋ is a name like any other.
+    dots = any(unicodedata.normalize("NFD", each[0]).count(dot) for each in parts for dot in DOTS)
     texts = []
     for line, left, each in zip(lines, lefts, parts, strict=True):
         with at(line.number):
-            texts.append(f"{left}={with_primes(each[1], outline.times, states)}" if each[1:] else each[0])
+            texts.append(
+                f"{left}={with_primes(each[1], outline.times, states, dots)}" if each[1:] else each[0]
+            )
     steps = [found for text in texts for found in re.finditer(r"_\[([a-z])", text)]
     if outline.is_latex:
         whole = states | {found[1] for left in lefts if (found := HEAD.fullmatch(left))}

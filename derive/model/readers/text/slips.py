@@ -1,6 +1,7 @@
 """Warnings for text that has a meaning, though likely not the one intended."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
 import sympy as sp
@@ -19,5 +20,7 @@ def slips(model: Model) -> Iterator[str]:
             yield "e is read as a parameter. For the exponential function, write exp(...)."
         elif name in ("pi", "π") and any(each.has(parameter) for each in rates.atoms(sp.sin, sp.cos)):
             yield f"{name} is read as a parameter, not as the number 3.14159..."
+        elif (bare := unicodedata.normalize("NFD", name).replace("\u0307", "")) in states:
+            yield f"{name} is read as a parameter. For the derivative, write {bare}'."
         elif (found := re.fullmatch(r"(\w+)_xx", name)) and found[1] in states:
             yield f"{name} is read as a parameter, not as a derivative in space."
