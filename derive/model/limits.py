@@ -7,11 +7,13 @@ import sympy as sp
 from derive.model.errors import ModelError
 
 MOST_STATES = 12
-MOST_PARAMETERS = 80
-HIGHEST_DEGREE = 40  # of one equation, counting parameters too
+MOST_PARAMETERS = 150  # published models have up to a dozen for each state
+HIGHEST_DEGREE = 40  # of one typed power
+HIGHEST_TOTAL_DEGREE = 200  # of one equation, counting parameters too; products of Hill terms pass 60
 MOST_DIGITS = 60  # of a numerator or a denominator
 FINEST_POWER = 10_000  # the denominator of a numerical exponent
-LARGEST_EQUATION = 2000  # characters if typed; otherwise symbols and operations
+LARGEST_EQUATION = 2000  # characters, as it is written
+LARGEST_EXPRESSION = 6000  # symbols and operations, with helpers written out
 DEEPEST_NESTING = 30
 DEEPEST_FORMULA = 120  # in a file, through its helpers and functions; Python's stack holds that many
 MOST_STEPS = 30_000  # to write out a file's helpers and functions, which can double at each level
@@ -25,8 +27,8 @@ def check_size(expression: sp.Basic, where: str) -> None:
     count, level = 0, [expression]
     for _ in range(2 * DEEPEST_NESTING):  # a bracket holds a sum of products
         count += len(level)
-        if count > LARGEST_EQUATION:
-            raise ModelError(f"{where} is too long: the limit is {LARGEST_EQUATION} symbols and operations")
+        if count > LARGEST_EXPRESSION:
+            raise ModelError(f"{where} is too long: the limit is {LARGEST_EXPRESSION} symbols and operations")
         for part in level:
             if part.is_Rational and max(abs(part.p), part.q) >= 10**MOST_DIGITS:
                 raise ModelError(f"{where} has a number past the limit of {MOST_DIGITS} digits")
@@ -34,8 +36,8 @@ def check_size(expression: sp.Basic, where: str) -> None:
             break
     else:
         raise ModelError(f"{where} is nested too deeply: the limit is {DEEPEST_NESTING} levels")
-    if _degree(expression) > HIGHEST_DEGREE:
-        raise ModelError(f"the degree of {where} is past the limit of {HIGHEST_DEGREE}")
+    if _degree(expression) > HIGHEST_TOTAL_DEGREE:
+        raise ModelError(f"the degree of {where} is past the limit of {HIGHEST_TOTAL_DEGREE}")
 
 
 def _degree(part: sp.Basic) -> int:

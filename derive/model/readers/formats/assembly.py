@@ -20,7 +20,11 @@ def model_from(contents: Contents, name: str) -> Model:
     values = {symbol: expansion.values[symbol] for symbol in present if symbol in expansion.values}
     warnings = [
         *contents.warnings,
-        *(f"{key} is renamed {used[key]}, since {key} stands for time" for key in TIME if key in used),
+        *(
+            f"{spelling} is renamed {symbol}, since {spelling} stands for time"
+            for key, symbol in used.items()
+            if (spelling := contents.spellings.get(key, key)) in TIME
+        ),
         *(
             f"{symbol} is fixed at {float(fixed[symbol]):g}, since a switch or function needs its value"
             for symbol in symbols_in(fixed)

@@ -9,11 +9,12 @@ import sympy as sp
 from derive.model.domains import Domain
 from derive.model.errors import ModelError
 from derive.model.expressions import TIME, exact
-from derive.model.limits import DEEPEST_FORMULA, MOST_STEPS, check_size
+from derive.model.limits import DEEPEST_FORMULA, MOST_DIGITS, MOST_STEPS, check_size
 from derive.model.readers.formats.contents import Call, Contents, Formula, Name, unsupported
 from derive.model.readers.formats.operations import CONSTRUCTS, NUMERICAL, SYMBOLIC
 
 Arguments = Mapping[str, sp.Expr]
+ARITHMETIC = ("plus", "minus", "times", "divide")  # these cannot make a small formula explode
 
 
 class Expansion:
@@ -50,7 +51,7 @@ class Expansion:
                     value = self.of(self.contents.rules[name.text])
                 elif name.text in self.contents.starts:
                     value = self._quantity(name)
-                elif name.text.lower() in TIME:
+                elif name.text in TIME:
                     value = self._time(name.line)
                 else:
                     raise ModelError(f"line {name.line}: {name.text} is not defined")
@@ -93,7 +94,7 @@ class Expansion:
             raise ModelError(f"line {line}: {error}") from None
         except (TypeError, ValueError, ArithmeticError):
             raise ModelError(f"line {line}: {head} cannot take these arguments") from None
-        return self._bounded(result, "a power", line) if head in ("power", "root", "exp") else result
+        return result if head in ARITHMETIC else self._bounded(result, "a formula", line)
 
     @contextmanager
     def _opened(self, name: str, line: int) -> Iterator[None]:
@@ -200,4 +201,6 @@ class Symbolic(Expansion):
             check_size(value, what)
         except ModelError as error:
             raise ModelError(f"line {line}: {error}") from None
+        if value.is_number and (number := value.evalf()).is_real and abs(number) > 10**MOST_DIGITS:
+            raise ModelError(f"line {line}: {what} has a number past the limit of {MOST_DIGITS} digits")
         return value

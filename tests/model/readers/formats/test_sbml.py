@@ -32,7 +32,8 @@ def sbml(root="", level=3, **lists):
     lists = {"Compartments": CELL, "Species": A, "Parameters": K, "Reactions": decay()} | lists
     body = "".join(f"\n<listOf{key}>{lists[key]}</listOf{key}>" for key in order.split() if lists.get(key))
     space = f"http://www.sbml.org/sbml/level{level}" + "/version1/core" * (level == 3)
-    return f'<sbml xmlns="{space}" level="{level}" version="1" {root}><model name="A &amp; B">{body}</model></sbml>'
+    start = f'<sbml xmlns="{space}" level="{level}" version="1" {root}>'
+    return f'{start}<model name="A &amp; B">{body}</model></sbml>'
 
 
 @pytest.fixture
@@ -71,11 +72,7 @@ CASES = {
     "conversion factor": ({"Species": A.replace("/>", ' conversionFactor="k"/>')}, {"A": "-k**2*A"}, 3),
     "growing compartment": ({"Rules": rule("rate", "V", "k*V")}, {"A": "-2*k*A", "V": "k*V"}, 3),
     "local parameter": (
-        {
-            "Reactions": decay(
-                local='<listOfLocalParameters><localParameter id="k" value="3"/></listOfLocalParameters>'
-            )
-        },
+        {"Reactions": decay(local='<listOfLocalParameters><localParameter id="k"/></listOfLocalParameters>')},
         {"A": "-k_r*A"},
         3,
     ),
@@ -108,8 +105,8 @@ CASES = {
         {
             "level": 2,
             "Reactions": decay(
-                reference=f'<speciesReference species="A"><stoichiometryMath>{math("k")}</stoichiometryMath>'
-                "</speciesReference>"
+                reference=f'<speciesReference species="A"><stoichiometryMath>{math("k")}'
+                "</stoichiometryMath></speciesReference>"
             ),
         },
         {"A": "-k**2*A"},
@@ -121,8 +118,9 @@ CASES = {
             "Compartments": '<compartment name="V" volume="2"/>',
             "Species": '<specie name="A" compartment="V" initialAmount="6"/>',
             "Parameters": '<parameter name="k" value="1"/>',
-            "Reactions": '<reaction name="r"><listOfReactants><specieReference specie="A" stoichiometry="3" '
-            'denominator="2"/></listOfReactants><kineticLaw formula="k*sqr(A)+log(A)+log10(A)"/></reaction>',
+            "Reactions": '<reaction name="r"><listOfReactants>'
+            '<specieReference specie="A" stoichiometry="3" denominator="2"/></listOfReactants>'
+            '<kineticLaw formula="k*sqr(A)+log(A)+log10(A)"/></reaction>',
         },
         {"A": "-3*(k*A**2 + log(A) + log(A)/log(10))/(2*V)"},
         3,

@@ -95,6 +95,7 @@ def test_a_value_is_the_number_that_it_starts_with(read):
         ("y'=(x", "ends too soon"),
         ("y'=a\na=a+1", "itself"),
         ("y'=(9^999)^999", "limit"),
+        ("y'=sinh(sinh(sinh(sinh(9))))", "limit"),
         ("y'=exp(1e30*ln(2))", "limit"),
         ("y'=" + "(" * 500 + "x" + ")" * 500, "nested"),
         ("a[1..999999999]=1", "limit"),
