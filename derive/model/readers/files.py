@@ -35,6 +35,8 @@ def read(path: str | PathLike[str], *, name: str | None = None) -> Model:
 
 
 def _model(text: str, suffix: str, name: str) -> Model:
+    if not text.strip():
+        raise ModelError("the file is empty")
     is_markup = text.lstrip().startswith("<")
     if is_markup and re.search(r"(?i)<(!doctype\s+html|html|head|body)\b", text.partition("sbml ")[0]):
         raise ModelError(

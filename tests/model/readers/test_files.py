@@ -40,9 +40,10 @@ def test_the_name_comes_from_the_file(tmp_path, stem, name):
     [
         ("\n<!DOCTYPE html><html><p>sbml ", "HTML page"),
         ("404", "not SBML"),
+        ("\n", "empty"),
         (" " * (LARGEST_FILE + 1), "2 MB"),
     ],
-    ids=["page", "text", "large"],
+    ids=["page", "text", "empty", "large"],
 )
 def test_what_is_no_model_is_refused(tmp_path, text, message):
     (path := tmp_path / "m.xml").write_text(text)

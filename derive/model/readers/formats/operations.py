@@ -47,7 +47,7 @@ SYMBOLIC: dict[str, Callable[..., Any]] = {
     "divide": operator.truediv,
     "power": _power,
     "root": lambda degree, x: _power(x, 1 / degree),
-    "sqrt": sp.sqrt,
+    "sqrt": lambda x: sp.sqrt(x),
     "exp": _exp,
     "ln": lambda x: sp.log(x),
     "log": lambda base, x: sp.log(x) / sp.log(base),

@@ -181,12 +181,10 @@ def _read_species(species: Any, changes: list[tuple[Formula, ...]], model: Any, 
 
 def _size(species: Any, model: Any) -> Name | None:
     """Of its compartment, if the species stands for a concentration."""
-    compartment = model.getCompartment(species.getCompartment())
-    if (
-        compartment is None
-        or species.getHasOnlySubstanceUnits()
-        or compartment.getSpatialDimensionsAsDouble() == 0
-    ):
+    compartment = model.getCompartment(key := species.getCompartment())
+    if compartment is None:
+        raise ModelError(f"line {species.getLine()}: the compartment {key!r} is not defined")
+    if species.getHasOnlySubstanceUnits() or compartment.getSpatialDimensionsAsDouble() == 0:
         return None
     return Name(compartment.getId(), species.getLine())
 

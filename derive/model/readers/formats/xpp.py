@@ -40,7 +40,7 @@ def xpp_contents(text: str) -> Contents:
             method = [method, *re.findall(r"(?i)\bmeth\w* ?= ?(\w)", statement)][-1].lower()
         elif not _read_definition(statement, line, contents, initial):
             keyword, _, rest = statement.partition(" ")
-            if re.fullmatch(r"(?i)d[a-z]*", keyword) and ("=" not in rest or keyword.lower() == "done"):
+            if keyword.lower() == "done" or re.fullmatch(r"(?i)d[a-z]*", statement):
                 break
             _read_command(keyword.lower(), rest, line, contents, initial)
     for name, value, line in initial:

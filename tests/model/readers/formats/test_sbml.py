@@ -53,9 +53,7 @@ def rates(model):
 CASES = {
     "concentration": ({}, {"A": "-k*A"}, 3),
     "amount": (
-        {
-            "Species": '<species id="A" compartment="V" initialConcentration="4" hasOnlySubstanceUnits="true"/>'
-        },
+        {"Species": A.replace('Amount="6"', 'Concentration="4" hasOnlySubstanceUnits="true"')},
         {"A": "-V*k*A"},
         8,
     ),
@@ -78,7 +76,8 @@ CASES = {
     ),
     "function and rule": (
         {
-            "FunctionDefinitions": f'<functionDefinition id="f">{math("lambda(k, A, k^2/A)")}</functionDefinition>',
+            "FunctionDefinitions": f'<functionDefinition id="f">{math("lambda(k, A, k^2/A)")}'
+            "</functionDefinition>",
             "Rules": rule("assignment", "k", "f(A, 3)") + rule("assignment", "output", "time"),
         },
         {"A": "-A**3/3"},
@@ -180,6 +179,7 @@ REFUSED = {
     "line 1: SBML has no DOCTYPE": '<!DOCTYPE sbml [<!ENTITY a "b">]>' + sbml(),
     "line 4: nested too deeply": sbml(Parameters="<a>" * 5000 + "</a>" * 5000),
     "line 5: the XML is broken": sbml()[:-9],
+    "line 3: the compartment 'W' is not defined": sbml(Species=A.replace('"V"', '"W"')),
     "not SBML": "<svg/>",
 }
 

@@ -91,6 +91,7 @@ def test_a_value_is_the_number_that_it_starts_with(read):
         ("y'=normal(0,1)", "noise"),
         ("y(t)=int{exp(-t)#y}", "integral"),
         ("y'=k", "k is not defined"),
+        ("dy /dx", "cannot read"),
         ("X'=1", "defined twice"),
         ("y'=(x", "ends too soon"),
         ("y'=a\na=a+1", "itself"),
