@@ -6,7 +6,7 @@ from typing import TypeAlias
 import sympy as sp
 from flint import fmpq
 
-from derive.algebra.cutoffs import PARAGRAPH
+from derive.algebra.cutoffs import PAGE, PARAGRAPH
 from derive.algebra.polynomials.formulas import Factor
 from derive.algebra.polynomials.fractions import Fraction, Poly, coefficients, degree
 from derive.algebra.polynomials.ring import Ring
@@ -86,7 +86,7 @@ def _layout(ring: Ring, factor: Factor) -> Layout:
     if factor not in ring.layouts:
         poly, count = factor.poly, len(factor.poly)
         best: Layout = _expanded(factor), tuple(ring.context.term(c, m) for m, c in poly.terms())
-        if count > 2:
+        if 2 < count <= 2 * PAGE:  # no layout makes a longer one readable
             splits = list(_splits(factor)) if count <= PARAGRAPH else [_collected(factor)]
             if len(splits) > 1:
                 splits.sort(key=lambda split: _sum_cost(ring, split, _expanded))

@@ -102,6 +102,8 @@ def _by_stem(points: list[Locus]) -> list[list[Locus]]:
 def _batch(loci: list[Locus], model: Model, reduced: System, scales: Scales) -> Findings:
     """Name the loci of one stem, and settle where they exist."""
     stem, loci = _stem(loci[0]), sorted(loci, key=cmp_to_key(_compare))
+    if any(locus.is_opaque for locus in loci):
+        effort.renew(cursory=True)
     doubts = [existence.settle(locus) for locus in loci]
     total, numbers = sum(len(locus.exists) for locus in loci), count(1)
     for locus, doubt in zip(loci, doubts, strict=True):
@@ -120,13 +122,13 @@ def _unsolved(face: Face) -> Piece:
 
 
 def _pieces(face: Face, start: Piece, depth: float) -> list[Piece]:
-    """Forces that cannot be parted keep their joint equations."""
-    longest = LONGEST if is_large(face.system, states=4) else inf
+    """In a large model, unknowns that cannot be parted keep their joint equations."""
+    longest = inf if not is_large(face.system, states=2) else LONGEST if start.links else LONGEST // 4
     try:
         return triangular.completed(face.parameters, start, depth, longest)
     except TooHardError:
         is_square = len(start.equations) == len(start.unknowns)
-        if not (start.links and is_square) or max(map(len, start.equations)) > longest:
+        if not (is_square and (start.links or longest < inf)) or max(map(len, start.equations)) > longest:
             raise
         pairs = zip(start.unknowns, start.equations, strict=True)
         return [
@@ -140,7 +142,7 @@ def _loci(face: Face, piece: Piece) -> Iterator[Locus]:
     options = [_candidates(face, piece, link) for link in piece.nonlinear(ring)]
     for roots in product(*options):
         locus = Locus(face, piece, values, list(roots), preferred(face.system, ring))
-        if locus.is_long and not locus.closed:
+        if locus.is_opaque and not locus.closed:
             yield locus
         elif not locus.region.find().empty:
             if not locus.closed and locus.is_triangular:
@@ -219,7 +221,7 @@ def _records(locus: Locus, reduced: System, scales: Scales) -> Iterator[records.
     closed = root_values(region, locus.roots)
     roots = tuple(_root_record(ring, root, closed) for root in locus.roots)
     feasible = locus.piece.side
-    if locus.is_long:
+    if locus.is_opaque:
         coordinates = {state: compact(ring, locus.coordinate(state)) for state in locus.state}
     else:
         coordinates = {x: in_roots(region, locus.coordinate(x), locus.roots) for x in locus.state}

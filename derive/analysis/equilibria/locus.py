@@ -22,6 +22,7 @@ from derive.analysis.domain import is_large
 from derive.records import System
 from derive.records.expressions import put, size
 
+CROWDED = 6  # parameters; with more, the prover seldom settles anything at a root
 LARGEST_SUBSTITUTION = 20_000  # a bound on terms; past it values are put in but not multiplied out
 
 
@@ -115,7 +116,7 @@ class Locus:
 
     def closed_form(self, value: Fraction) -> sp.Expr:
         """A function of the states as a short expression in the parameters and any implicit roots."""
-        if not (self.is_bulky(value) or self.is_long):
+        if not (self.is_bulky(value) or self.is_opaque):
             whole = closed_form(self.region, self.reduce(value), self.roots)
             if size(whole) < LINE or value.variables.isdisjoint(self.values):
                 return whole
@@ -130,10 +131,18 @@ class Locus:
             return {state: put(compact(self.ring, self.coordinate(state)), closed) for state in states}
         return {state: closed_form(self.region, self.coordinate(state), self.roots) for state in states}
 
-    @property
+    @cached_property
     def is_long(self) -> bool:
         """Whether the equation of a root is too long for a search for shorter forms to pay."""
-        return is_large(self.system) and any(len(root.poly) > CLAUSE for root in self.roots)
+        if is_large(self.system, states=1) and not self.is_triangular:
+            return True
+        is_crowded = is_large(self.system) or len(self.system.parameters) > CROWDED
+        return is_crowded and any(len(root.poly) > CLAUSE for root in self.roots)
+
+    @property
+    def is_opaque(self) -> bool:
+        """Whether its stability is better stated in its coordinates than sought in the parameters."""
+        return self.is_long or (bool(self.roots) and len(self.system.parameters) > CROWDED + 2 * self.closed)
 
     def condition(
         self,

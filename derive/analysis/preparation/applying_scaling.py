@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.algebra.cutoffs import PAGE
 from derive.algebra.polynomials.formulas import Atom, Formula, all_of, variables_in
 from derive.algebra.polynomials.fractions import coefficients
 from derive.algebra.polynomials.ring import Ring, room_for
@@ -200,17 +201,24 @@ def _without(
 ) -> sp.Expr:
     """The equation in its declared shape, once the spare parameters are proved to cancel."""
     fraction = ring.without_root_powers(ring(value))
-    if left := [p for p in spare if ring.without_root_powers(ring.derivative(fraction, ring.index[p])) != 0]:
+    if left := [
+        p
+        for p in spare
+        if ring.index[p] in ring.support(fraction)
+        and ring.without_root_powers(ring.derivative(fraction, ring.index[p])) != 0
+    ]:
         shown = _tidied(value, scales).xreplace({p: sp.Symbol(p.name) for p in spare})
         raise ModelError(
             f"the scaling is wrong: {', '.join(p.name for p in left)} left over in the equation for {state}, "
             f"which becomes {shown}"
         )
-    factored = compact(ring, fraction)
+    factored = compact(ring, fraction) if len(fraction) <= 2 * PAGE else None  # or it is surely the longer
     shaped = value.xreplace({p: sp.Integer(max(domain.value) or -1) for p, domain in spare.items()})
     if not shaped.has(sp.nan, sp.zoo) and ring.without_root_powers(ring(shaped)) == fraction:
         shaped = _tidied(_tidied(shaped, scales), scales)  # a factor moved inwards may move again
-        return shaped if size(shaped) <= size(factored) + 4 or factored.has(*spare) else factored
+        is_shorter = factored is None or size(shaped) <= size(factored) + 4 or factored.has(*spare)
+        return shaped if is_shorter else factored
+    factored = compact(ring, fraction)
     if factored.has(*spare):
         raise ModelError(f"the equation for {state} could not be written in the groups alone")
     return factored

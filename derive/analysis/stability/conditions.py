@@ -52,7 +52,7 @@ def find_stability(system: System, loci: Sequence[Locus], equilibria: Sequence[E
     is_large = len(system.states) > 2 and equilibria
     totals = settling_totals(system, equilibria[0].reduced, equilibria[0].scales) if is_large else []
     for locus in loci:
-        effort.renew(locus.label)
+        effort.renew(locus.label, cursory=locus.is_opaque)
         try:
             slopes, off_kinks = own_slopes(locus, jacobian)
             linearisations[locus] = linearisation = linearise(locus, slopes, totals)
@@ -118,7 +118,7 @@ def _assess(linearisation: Linearisation, exists_if: Mapping[str, Boolean], off_
 
 def _determinant(linearisation: Linearisation) -> sp.Expr:
     locus, parts = linearisation.locus, linearisation.parts
-    large = [part for part in parts if part.argument and len(part.indices) > 3]
+    large = [part for part in parts if part.argument and len(part.indices) > 3 - locus.is_opaque]
     if not large:
         return locus.closed_form(linearisation.determinant)
     small = prod((part.characteristic[-1] for part in parts if part not in large), start=locus.ring.one)

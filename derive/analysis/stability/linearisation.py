@@ -187,7 +187,7 @@ def _entry(locus: Locus, slope: Fraction, i: int, j: int) -> Fraction:
     if i == j and ring.index[state] in ring.positive:
         # Where x' = x F the diagonal entry is x F_x, since F vanishes.
         forms.insert(0, forms[0] - locus.face.equations[i] / ring(state))
-    if locus.is_long or any(map(locus.is_bulky, forms)):
+    if locus.is_opaque or any(map(locus.is_bulky, forms)):
         return min(forms, key=lambda form: (not ring.evident_sign(form), len(form)))
     reduced = [locus.reduce(form) for form in forms]
     if any(_vanishes(locus, form) for form in reduced):

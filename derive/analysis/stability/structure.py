@@ -39,7 +39,7 @@ def settle(locus: Locus, part: Part) -> Formula | None:
 
 def _sign(locus: Locus, value: Fraction) -> int | None:
     """Of a function of the states: for all positive ones if possible, which is far cheaper."""
-    if (sign := locus.face.parameters.sign(value)) is not None or locus.is_long or locus.is_bulky(value):
+    if (sign := locus.face.parameters.sign(value)) is not None or locus.is_opaque or locus.is_bulky(value):
         return sign
     reduced = locus.reduce(value)
     return locus.region.sign(reduced) if len(reduced) <= PAGE else None
@@ -168,21 +168,32 @@ def name_tests(locus: Locus, part: Part) -> None:
     entries = entries_of(locus, part.matrix)
     tests = [Coefficient(k, discrete, entries) for k in range(1 - discrete, size + 1)]
     tests += [Hurwitz(k, discrete, entries) for k in range(size - 1, 1, -2)]
+    if size < 3:  # which need no names
+        a, b, c, d = entries if size == 2 else (entries[0], 0, 0, 0)
+        trace, determinant = a + d, product(a, d) - product(b, c)
+        tests = (
+            [1 - trace + determinant, 1 + trace + determinant, 1 - determinant]
+            if discrete
+            else [-trace, determinant]
+        )
+        tests = tests[: size + discrete]
     condition = joined(sp.And, [relation(each, POSITIVE, sp.S.Zero) for each in tests])
     part.argument = Argument("named", tuple(locus.system.states[i] for i in part.indices), condition)
 
 
 def entries_of(locus: Locus, matrix: Matrix) -> sp.Tuple:
-    return sp.Tuple(*(put(compact(locus.ring, entry), locus.state) for row in matrix for entry in row))
+    known = locus.state if locus.closed else {}
+    return sp.Tuple(*(put(compact(locus.ring, entry), known) for row in matrix for entry in row))
 
 
 def is_out_of_reach(locus: Locus, part: Part) -> bool:
     """Whether the part's Hurwitz determinants would be too long to be of use, by a bound on their terms."""
     size = len(part.indices)
+    if locus.is_opaque and not locus.system.has_functions:
+        plain = size < 3 and not locus.system.discrete
+        return not (plain and all(locus.ring.evident_sign(each) is not None for each in part.characteristic))
     if size < 3 or len(locus.system.states) < 4:
         return False
-    if locus.is_long:
-        return True
     trace = sum((part.matrix[i][i] for i in range(size)), locus.ring.zero)
     if not locus.system.discrete and locus.ring.evident_sign(trace) in (0, 1):
         return False  # the first test fails

@@ -41,7 +41,10 @@ LONGEST_WORD = 24  # characters; a longer word may break anywhere
 def tex_text(text: str) -> str:
     words = _OPENING_QUOTE.sub("“", unicodedata.normalize("NFC", text)).split()
     return " ".join(
-        (r"\allowbreak{}" if len(word) > LONGEST_WORD else "").join(map(_character, word)) for word in words
+        (r"\allowbreak{}" if len(word) > LONGEST_WORD else "")
+        .join(map(_character, word))
+        .replace("--", "-{}-", word.startswith("--"))
+        for word in words
     )
 
 
