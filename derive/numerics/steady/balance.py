@@ -19,7 +19,7 @@ class Balance:
     """The change of each state. Once `fix_totals` is called, each total replaces the change of one."""
 
     def __init__(self, system: System, values: Mapping[sp.Symbol, sp.Expr], start: Floats) -> None:
-        changes = {x: each.xreplace(values) for x, each in zip(system.states, system.balances, strict=True)}
+        changes = {x: _at(each, values) for x, each in zip(system.states, system.balances, strict=True)}
         self.states = [sp.Symbol(f"x{k}", real=True) for k in range(len(changes))]
         renamed = dict(zip(changes, self.states, strict=True))
         self.changes = sp.Matrix([each.xreplace(renamed) for each in changes.values()])
@@ -121,6 +121,16 @@ class Balance:
 
 def precise(numbers: Any) -> Precise:
     return np.array([mp.mpf(sp.N(each, DIGITS) if isinstance(each, sp.Expr) else each) for each in numbers])
+
+
+def _at(change: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """Exact, but for roots of numbers: sympy would write 2.1^1.648773 with integers of a million digits."""
+    roots = {
+        each: sp.N(each.base.xreplace(values), DIGITS) ** sp.N(power, DIGITS)
+        for each in change.atoms(sp.Pow)
+        if each.free_symbols <= values.keys() and not (power := each.exp.xreplace(values)).is_Integer
+    }
+    return change.xreplace({**values, **roots})
 
 
 def _compiled(states: Sequence[sp.Symbol], expressions: sp.Tuple, modules: Any) -> Any:

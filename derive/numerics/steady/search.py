@@ -42,8 +42,13 @@ def guesses(balance: Balance, visited: Floats) -> Floats:
     flipped = random.random((STARTS, n)) < random.choice([0, 0.5], (STARTS, 1))
     scattered *= np.where(balance.signs, balance.signs, np.where(flipped, -1, 1))
     faces = np.array(list(product((0, 1), repeat=n))) if 2**n < STARTS else np.tri(n + 1, n, -1)
-    starts = np.vstack([along, scaled, faces * balance.scale, scattered])
-    found = _distinct(balance, np.vstack([_newton(balance, starts), _dogleg(balance, starts[:34])]))
+    # A steep switch shows its slope only nearby, and a cycle winds about a steady state.
+    middle = visited[len(visited) // 2 :].mean(axis=0)
+    inside = np.vstack([middle * random.uniform(0.7, 1.3, (40, n)), balance.scale * random.random((80, n))])
+    starts = np.vstack([along, middle, scaled, inside, faces * balance.scale, scattered])
+    found = _distinct(
+        balance, np.vstack([_newton(balance, starts), _dogleg(balance, starts[: -STARTS * 5 // 6])])
+    )
     if 0 < len(found) <= 30:  # a saddle lies between two attractors, and shuns most starts
         pairs, shares = random.integers(len(found), size=(2, 60)), random.random((60, 1))
         between = shares * found[pairs[0]] + (1 - shares) * found[pairs[1]]
@@ -62,8 +67,8 @@ def equilibrated(balance: Balance, points: Floats) -> tuple[Floats, Floats, Floa
 
 
 def _newton(balance: Balance, starts: Floats) -> Floats:
-    """Each start runs twice: freely, and with no state changing its sign or growing by much in a step."""
-    points, is_held = np.vstack([starts, starts]), np.repeat([True, False], len(starts))
+    """Each start runs thrice: held to its signs and to moderate growth, freely, and in short steps."""
+    points, manner = np.tile(starts, (3, 1)), np.repeat(["held", "free", "short"], len(starts))
     active = np.arange(len(points))
     for count in range(NEWTON_STEPS):
         residuals, slopes, units = equilibrated(balance, points[active])
@@ -74,11 +79,13 @@ def _newton(balance: Balance, starts: Floats) -> Floats:
         x, steps, regular = points[active], np.empty_like(residuals), np.abs(np.linalg.det(slopes)) > 1e-18
         steps[regular] = np.linalg.solve(slopes[regular], residuals[regular, :, None])[..., 0]
         steps[~regular] = (np.linalg.pinv(slopes[~regular], 1e-14) @ residuals[~regular, :, None])[..., 0]
+        length = (np.abs(steps) * units / (np.abs(x) + 0.3 * balance.scale)).max(axis=1)
+        steps /= np.where(manner[active] == "short", np.maximum(length / (0.3 * 0.96**count), 1), 1)[:, None]
         new, reach = x - steps * units, 3 * np.abs(x) + 0.1 * balance.scale
         held = np.clip(new, x - reach, x + reach)
         keeps_sign = (balance.signs != 0) | (count < 20)
         held = np.where(keeps_sign & (held * np.where(x, np.sign(x), balance.signs) < 0), x / 10, held)
-        points[active] = np.where(is_held[active, None], held, new)
+        points[active] = np.where(manner[active, None] == "held", held, new)
         active = active[(np.abs(points[active] - x) / units).max(axis=1) > 1e-11]
     return points
 
