@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import sympy as sp
 
+from derive.model.domains import Domain
 from derive.model.frozen import FrozenDict
 from derive.records import Analysis, Bifurcation, Equilibrium, Reproduction
 from derive.records.equilibria import Original
@@ -165,6 +166,19 @@ class Summary:
                 if condition is sp.true:
                     yield [*_the(each), f" is not linearly stable; by its nonlinear terms it {words}."]
 
+    @property
+    def _starts(self) -> str:
+        """Those that a global claim covers."""
+        system = self.analysis.system
+        signs = {system.domains[state] for state in system.labels}
+        return (
+            ""
+            if signs == {Domain.REAL}
+            else " from negative states"
+            if signs == {Domain.NONPOSITIVE}
+            else " from positive states"
+        )
+
     def _attracts_all(self, equilibrium: Equilibrium) -> bool:
         proofs = (each for each in self.analysis.global_stability if each.method)
         return any(each.equilibrium == equilibrium.name and each.condition is sp.true for each in proofs)
@@ -275,7 +289,7 @@ class Summary:
             if self._attracts_all(each):
                 yield [
                     *_the(each),
-                    f" attracts every orbit from positive states{totals}",
+                    f" attracts every orbit{self._starts}{totals}",
                     ", for all parameters" * bool(analysis.parameters),
                     ".",
                 ]
@@ -283,7 +297,7 @@ class Summary:
             yield [
                 "Wherever ",
                 Points(tuple(whole), "or"),
-                f" is stable, it attracts every orbit from positive states{totals}.",
+                f" is stable, it attracts every orbit{self._starts}{totals}.",
             ]
         for centre in analysis.first_integral.centres[:1] if analysis.first_integral else ():
             some = "" if centre.condition is sp.true else " for some parameters"
