@@ -11,6 +11,7 @@ from derive.numerics.field import Floats
 from derive.numerics.steady.balance import Balance
 
 STARTS = 360
+ROUNDS = 3  # of starts between the points found, while they bring new ones
 NEWTON_STEPS = 70
 ORBIT_STEPS = 3000  # an orbit that settles takes ever longer steps, and needs far fewer
 NOISE = 1e-13  # the share of a state's scale below which a float counts as zero
@@ -49,10 +50,15 @@ def guesses(balance: Balance, visited: Floats) -> Floats:
     found = _distinct(
         balance, np.vstack([_newton(balance, starts), _dogleg(balance, starts[: -STARTS * 5 // 6])])
     )
-    if 0 < len(found) <= 30:  # a saddle lies between two attractors, and shuns most starts
-        pairs, shares = random.integers(len(found), size=(2, 60)), random.random((60, 1))
+    known = 0
+    for _ in range(ROUNDS):  # a saddle lies between two attractors, and shuns most starts
+        if not known < len(found) <= 100:
+            break
+        known, count = len(found), min(30 * len(found), STARTS)
+        pairs, shares = random.integers(known, size=(2, count)), random.random((count, n))
+        shares[::3], shares[1::3] = shares[::3, :1], shares[1::3].round()
         between = shares * found[pairs[0]] + (1 - shares) * found[pairs[1]]
-        between[::2] *= 10 ** random.normal(0, 0.5, (30, n))
+        between[::4] *= 10 ** random.normal(0, 0.5, between[::4].shape)
         found = _distinct(balance, np.vstack([found, _newton(balance, between)]))
     return found
 
