@@ -129,6 +129,7 @@ class Field:
 
     class _Arrays:
         exp, log, sqrt, pow, fabs = np.exp, np.log, np.sqrt, np.power, np.fabs
+        sin, cos = np.sin, np.cos
 
     def __init__(self, domain: Domain, formula: Formula, size: int, shape: tuple[int, ...]) -> None:
         self.domain, self.size, self.shape = domain, size, shape

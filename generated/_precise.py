@@ -64,6 +64,34 @@ def _function(function: Callable[[Decimal], Decimal]) -> Any:
     return lambda self: Precise(function(self.value))
 
 
+def _wave(x: Decimal, power: int) -> Decimal:
+    """The cosine for power 0 and the sine for 1: by their series, after halving x until it is small."""
+    if not x.is_finite():
+        return Decimal("nan")
+    if abs(x) > 4:
+        sine, cosine = _wave(x / 2, 1), _wave(x / 2, 0)
+        return 2 * sine * cosine if power else cosine * cosine - sine * sine
+    total = term = x if power else Decimal(1)
+    for k in range(power + 2, 2 * DIGITS, 2):
+        term *= -x * x / (k * (k - 1))
+        total += term
+    return total
+
+
+def _angle(y: Any, x: Any) -> "Precise":
+    """Newton's method from the float; each step trebles the digits."""
+    y, x, angle = _decimal(y), _decimal(x), Decimal(math.atan2(y, x))
+    for _ in range(2):
+        sine, cosine = _wave(angle, 1), _wave(angle, 0)
+        angle += (y * cosine - x * sine) / (x * cosine + y * sine)
+    return Precise(angle)
+
+
+def atan2(y: Any, x: Any = 1.0) -> Any:
+    """In (-π, π]: adding zero turns -0.0 into 0.0."""
+    return np.frompyfunc(_angle, 2, 1)(y, x) if IS_ACTIVE.get() else np.arctan2(y + 0.0, x)
+
+
 class Precise:
     """A Decimal that mixes with floats, and has the methods that numpy's functions call on objects."""
 
@@ -86,6 +114,7 @@ class Precise:
     __abs__ = fabs = _function(Decimal.copy_abs)
     sqrt, exp, log = map(_function, (Decimal.sqrt, Decimal.exp, Decimal.ln))
     expm1, log1p = _function(lambda x: x.exp() - 1), _function(lambda x: (x + 1).ln())
+    sin, cos = _function(lambda x: _wave(x, 1)), _function(lambda x: _wave(x, 0))
 
 
 precise: Any = np.frompyfunc(Precise, 1, 1)

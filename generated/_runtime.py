@@ -3,6 +3,7 @@
 
 from ._arrays import Domain, Field, renamed, spectral_radius
 from ._equilibrium import Equilibrium
+from ._precise import atan2
 from ._roots import joint_root, polynomial_roots, scanned_roots
 from ._rounding import LESS, MORE, above, at_least, at_most, below, equal, log, log_rest, minus, surd, unequal
 
@@ -15,6 +16,7 @@ __all__ = [
     "above",
     "at_least",
     "at_most",
+    "atan2",
     "below",
     "equal",
     "joint_root",
