@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.model.domains import parameter_domain, state_domain
 from derive.model.errors import ModelError
-from derive.model.expressions import TIME, checked, checked_condition, symbols_in
+from derive.model.expressions import TIME, checked, checked_condition, substituted, symbols_in
 from derive.model.forms import as_mapping, without_time
 from derive.model.frozen import FrozenDict
 from derive.model.limits import MOST_PARAMETERS, MOST_STATES
@@ -116,7 +116,7 @@ class Model:
 
     def _substituted(self, new: Mapping[sp.Symbol, sp.Expr]) -> Self:
         """With some symbols replaced by others, or by numbers."""
-        equations = {new.get(x, x): rate.xreplace(new) for x, rate in self.equations.items()}
+        equations = {new.get(x, x): substituted(rate, new) for x, rate in self.equations.items()}
         if broken := [x for x, rate in equations.items() if rate.has(sp.nan, sp.zoo, sp.oo, sp.I)]:
             raise ModelError(f"at these values the equation for {broken[0]} is not finite and real")
         assume = {old: old.xreplace(new) for old in self.assume}

@@ -1,6 +1,6 @@
 """Checking what a user wrote in sympy, and making its decimals exact."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from numbers import Real
 from typing import Any
@@ -51,6 +51,16 @@ def exact(number: sp.Float, where: str) -> sp.Rational:
     written = Fraction(str(number))
     simple = written.limit_denominator(10_000)
     return sp.Rational(simple if abs(simple - written) <= abs(written) / 10**14 else written)
+
+
+def substituted(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """Exactly, but for a number to a decimal power: sympy would write 2.1^1.648773 with a million digits."""
+    rounded = {}
+    for power in expression.atoms(sp.Pow):
+        base, exponent = (part.xreplace(values) for part in power.args)
+        if base.is_Rational and base > 0 and exponent.is_Rational and exponent.q > 10:
+            rounded[power] = sp.Rational(str(sp.N(base, 20) ** sp.N(exponent, 20)))
+    return expression.xreplace({**values, **rounded})
 
 
 def symbols_in(expressions: Iterable[sp.Basic]) -> tuple[sp.Symbol, ...]:

@@ -6,10 +6,10 @@ from typing import Any
 
 from derive.model.errors import ModelError
 
-# What every generated module defines or imports.
+# What every generated module defines or imports. Others, such as R0, give way to a user's name.
 MODULE_NAMES = frozenset(
-    "AT_VALUES CYCLES EQUILIBRIA OPEN_QUESTIONS PARAMETERS REGIMES STATES VALUES "
-    "final_size first_integral groups jacobian np regime rhs rt scales step".split()
+    "CYCLES EQUILIBRIA OPEN_QUESTIONS PARAMETERS REGIMES STATES "
+    "first_integral groups jacobian np regime rhs rt scales step".split()
 )
 
 
