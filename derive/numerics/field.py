@@ -68,7 +68,7 @@ def ranked_roots(
 
 
 def _position(equilibrium: Equilibrium, values: Values) -> Floats | None:
-    if holds(equilibrium.exists_if, values) is False:
+    if equilibrium.exists_scope == "everywhere" and holds(equilibrium.exists_if, values) is False:
         return None
     points = (
         [dict(values)]

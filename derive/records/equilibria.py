@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 from derive.model.frozen import FrozenDict
 from derive.records.named_tests import NamedTest
 from derive.records.scope import Scope
-from derive.records.stability import Argument, Block, HigherOrder, SettlingTotal
+from derive.records.stability import Argument, Block, BranchVerdict, HigherOrder, SettlingTotal
 from derive.records.system import Scales, System, Values
 
 
@@ -76,6 +76,7 @@ class Equilibrium:
     scales: Scales = field(repr=False)
     # Named functions of the states, such as the force of infection. A step or a root may be for one of them.
     forces: Values = field(default_factory=FrozenDict)
+    exists_scope: Scope = "everywhere"  # "generic" if `exists_if` may err on a set of measure zero
     jacobian: ImmutableMatrix | None = None
     reduced_jacobian: ImmutableMatrix | None = None  # in the coordinates
     trace: Expr | None = None
@@ -84,6 +85,7 @@ class Equilibrium:
     arguments: tuple[Argument, ...] = ()  # for the rest of the Jacobian
     settling: tuple[SettlingTotal, ...] = ()
     stable_if: Boolean | None = None
+    branch_verdict: BranchVerdict | None = None
     attracts_if: Boolean | None = None  # exists and is stable, shortened as one condition
     always_stable_if: Boolean | None = None  # enough for stability whatever the other parameters are
     # For planar flows, where its linearisation is a "saddle", a "centre", or a "stable" or "unstable"
@@ -99,6 +101,11 @@ class Equilibrium:
     def kind(self) -> str | None:
         """The type, if it is the same wherever the equilibrium exists."""
         return next((kind for kind, condition in self.kinds.items() if condition is sp.true), None)
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether `exists_if` is in the parameters alone."""
+        return self.rank is None or self.exists_scope == "generic" or self.counts[self.rank - 1] is not None
 
     @property
     def has_named_tests(self) -> bool:

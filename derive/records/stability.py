@@ -116,3 +116,14 @@ class Argument:
     states: tuple[Symbol, ...]
     condition: Boolean
     resources: tuple[Symbol, ...] = ()
+
+
+@dataclass(frozen=True)
+class BranchVerdict:
+    """A numbered root is always or never stable, but for parameters in a set of measure zero.
+
+    There roots merge and the numbers shift, and only `stable_if` is exact.
+    """
+
+    is_stable: bool
+    exceptions: Literal["folds", "boundaries"]

@@ -9,6 +9,7 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from derive.records.expressions import gathered, product
+from derive.records.ranked_root import RankedRoot
 from derive.render.numerals import Numerals
 
 RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
@@ -61,6 +62,12 @@ class PlainPrinter(StrPrinter):  # type: ignore[misc]
     def _sum(self, terms: Sequence[sp.Expr]) -> str:
         texts = [f"({self._print(t)})" if t.is_Add and t not in self.names else self._print(t) for t in terms]
         return texts[0] + "".join(f" - {t[1:]}" if t.startswith("-") else f" + {t}" for t in texts[1:])
+
+    def _print_RankedRoot(self, root: RankedRoot) -> str:
+        if root.value is not None:
+            return f"{float(root.value):.6g}…"
+        polynomial = self.polynomial(root.coefficients, root.unknown)
+        return f"root{'⁺' * root.among_positive}_{root.rank}({polynomial})"
 
     def _print_Abs(self, expr: sp.Abs) -> str:
         return f"|{self._print(expr.args[0])}|"

@@ -334,6 +334,8 @@ class Summary:
             stable = "not settled"
         elif each.has_named_tests:
             stable = "by Routh-Hurwitz"
+        elif each.branch_verdict:
+            stable = wording.branch_verdict(each.branch_verdict, ("never", "always"))
         elif each.is_true_centre and each.kind:
             stable = "neutrally (centre)"
         elif each.stable_if is sp.false:
@@ -359,6 +361,8 @@ class Summary:
                 else " are treated below."
             )
             yield [f"A further {len(rest)} equilibria", never]
+        if any(each.exists_scope == "generic" for each in self.listed):
+            yield ["The conditions for roots with no closed form to exist leave out borderline cases."]
         if self.analysis.singular_points:
             yield ["Orbits may also tend to a point where the equations are undefined."]
         if count := len(self.analysis.open_questions):

@@ -6,7 +6,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.records import Analysis, Bifurcation, Direction, Equilibrium
-from derive.records.stability import HigherOrder
+from derive.records.ranked_root import RankedRoot
+from derive.records.stability import BranchVerdict, HigherOrder
 
 BIFURCATIONS = {  # their names in prose; those that start an oscillation first
     "hopf": "Hopf",
@@ -136,4 +137,27 @@ def has_no_bifurcation(analysis: Analysis) -> bool:
         is_settled
         and not (analysis.bifurcations or analysis.families)
         and all(c in (sp.true, sp.false) for c in conditions)
+    )
+
+
+BORDERLINE = "borderline cases apart"
+
+
+def existence_scope(equilibrium: Equilibrium) -> str:
+    return f", {BORDERLINE}" * (equilibrium.exists_scope == "generic")
+
+
+def branch_verdict(verdict: BranchVerdict, words: tuple[str, str] = ("never stable", "stable")) -> str:
+    exceptions = "except at a fold" if verdict.exceptions == "folds" else BORDERLINE
+    return f"{words[verdict.is_stable]}, {exceptions}"
+
+
+def ranked_roots(analysis: Analysis) -> str | None:
+    """The key to the notation, if a condition uses it."""
+    conditions = [*(e.exists_if for e in analysis.equilibria), *(r.condition for r in analysis.regimes)]
+    if all(root.value is not None for each in conditions for root in each.atoms(RankedRoot)):
+        return None
+    return (
+        "root with the index k is the k-th smallest real root of the polynomial that follows, "
+        "or infinity if it has fewer; a plus sign counts positive roots only"
     )

@@ -27,6 +27,13 @@ def polynomial_roots(coefficients: Sequence[Array], positive: bool) -> Array:
     return (precise(roots) if IS_ACTIVE.get() else roots).reshape(len(roots), *table.shape[1:])
 
 
+def ranked_root(rank: int, positive: int, *coefficients: Array) -> Array:
+    """The rank-th smallest real or positive root, or infinity if there are fewer."""
+    roots = np.sort(np.asarray(polynomial_roots(coefficients, bool(positive)), float), axis=0)
+    root = roots[rank - 1] if rank <= len(roots) else np.full(roots.shape[1:], np.nan)
+    return np.where(np.isnan(root), np.inf, root)
+
+
 def _positive_roots(table: Array) -> Array:
     """Between turning points a polynomial is monotone, so each change of sign brackets one root."""
     degree, count = len(table) - 1, table.shape[1]

@@ -3,7 +3,7 @@
 from ._arrays import Domain, Field, renamed, spectral_radius
 from ._equilibrium import Equilibrium
 from ._precise import atan2
-from ._roots import joint_root, polynomial_roots, scanned_roots
+from ._roots import joint_root, polynomial_roots, ranked_root, scanned_roots
 from ._rounding import LESS, MORE, above, at_least, at_most, below, equal, log, log_rest, minus, surd, unequal
 
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "log_rest",
     "minus",
     "polynomial_roots",
+    "ranked_root",
     "renamed",
     "scanned_roots",
     "spectral_radius",

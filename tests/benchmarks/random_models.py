@@ -23,7 +23,7 @@ def examine(seed, time_limit, tally):
         return "timed out", questions
     if len(analysis.parameters) <= 3 and all(map(is_rational, analysis.system.rates)):
         tally["rational, with up to three groups"] += 1
-        tally["of these, roots left uncounted"] += any(None in each.counts for each in analysis.equilibria)
+        tally["of these, roots left uncounted"] += any(not each.is_counted for each in analysis.equilibria)
     module, faults = evaluators(analysis), []
 
     def stability():

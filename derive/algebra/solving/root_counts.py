@@ -14,6 +14,8 @@ from derive.algebra.solving.exact_counts import by_signatures, of_cubic
 from derive.algebra.solving.growth import Asymptotics
 from derive.algebra.solving.root_bounds import most_roots
 
+LARGEST_BESIDE_CELLS = 4  # degree; past it the count on the boundaries takes many times that on the cells
+
 
 @dataclass(frozen=True)
 class Count:
@@ -27,8 +29,8 @@ class Count:
     first_slope: int | None = None  # while all are simple, the roots cross this way and the other by turns
 
 
-def count_roots(region: Region, root: Root, feasible: Formula) -> Count:
-    """The region is one of parameters."""
+def count_roots(region: Region, root: Root, feasible: Formula, generic: int | None = None) -> Count:
+    """The region is one of parameters. `generic` is the most roots on an open set, if that is known."""
     ring = region.ring
     parts = conjuncts(simplify(region.where(root.definition(ring)), feasible))
     inner = [part for part in parts if root.variable in ring.support(variables_in(part))]
@@ -37,9 +39,13 @@ def count_roots(region: Region, root: Root, feasible: Formula) -> Count:
     if (crossing := _single_crossing(region, root, inner)) is not None:
         return Count((all_of([outer, crossing]),))
     ends = _interval(region, root, inner) if is_polynomial(ring, root) else None
-    exact = (ends and of_cubic(region, root, ends[-1], ends[1])) or by_signatures(region, root, inner)
+    exact = (ends and of_cubic(region, root, ends[-1], ends[1])) or []
+    if not exact and (generic is None or len(root.parts) - 1 <= LARGEST_BESIDE_CELLS):
+        exact = by_signatures(region, root, inner)
     complete = True
-    if not exact or None in exact:
+    if generic and (not exact or None in exact):
+        exact = [*exact, *[None] * generic][:generic]
+    elif not exact or None in exact:
         most, complete = most_roots(region, root, all_of(inner))
         exact = [*exact, *[None] * most][:most]
     found = [None if each is None else all_of([outer, each]) for each in exact]

@@ -26,6 +26,7 @@ from derive.algebra.shortening.conditions import short_condition
 from derive.algebra.shortening.equivalents import shorten, simplify
 from derive.algebra.shortening.inequalities import verbatim, written
 from derive.algebra.solving.root_bounds import ordered_roots
+from derive.analysis.bifurcations.cell_regimes import regimes_by_cells
 from derive.analysis.bifurcations.surfaces import is_large
 from derive.analysis.domain import parameter_region, preferred
 from derive.analysis.equilibria.locus import Locus
@@ -74,8 +75,16 @@ def find_regimes(
     if long := [locus.label for locus in loci if _is_unwieldy(locus, linearisations.get(locus))]:
         yield skipped(f"Regimes were not listed: the conditions for {long[0]} are too long to combine.")
         return
-    if any(None in locus.exists for locus in loci):
+    if any(None in locus.exists and not locus.generic_exists for locus in loci):
         raise TooHardError("the equilibria were not counted in terms of the parameters")
+    # The solver needs a copy of the root for each branch, and is slow with more than two.
+    if any(locus.generic_exists or (len(locus.names) > 2 and len(system.states) > 1) for locus in loci):
+        try:
+            yield Found(regimes=regimes_by_cells(system, loci, linearisations, translator, MOST_REGIMES))
+            return
+        except TooHardError:
+            if any(None in locus.exists for locus in loci):
+                raise
     spare = sum(len(locus.names) * len(locus.roots) + len(locus.ring.kernels) for locus in every)
     domain = parameter_region(system, spare=spare)
     symbols: dict[sp.Symbol, tuple[str, sp.Symbol]] = {}

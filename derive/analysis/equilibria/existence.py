@@ -8,10 +8,13 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.cutoffs import PAGE
 from derive.algebra.polynomials.formulas import Formula, all_of, any_of, factors_in, variables_in
+from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.roots import is_polynomial
 from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, POSITIVE
 from derive.algebra.shortening.equivalents import exactly_without, shorten, simplify, without_roots
 from derive.algebra.shortening.inequalities import written
+from derive.algebra.solving.cell_conditions import describe
+from derive.algebra.solving.cells import Decomposition, decompose
 from derive.algebra.solving.root_bounds import descartes_bound
 from derive.algebra.solving.root_counts import count_roots
 from derive.analysis.domain import is_large
@@ -49,18 +52,32 @@ def settle(locus: Locus) -> list[str]:
         locus.exists = [None]
         doubts.append(UNSOLVED)
     elif implicit == locus.roots[:1]:
-        count = count_roots(
-            locus.given, implicit[0], exactly_without(locus.ring, locus.piece.side, locus.roots[1:])
-        )
+        space, numbers = _on_cells(locus)
+        feasible = exactly_without(locus.ring, locus.piece.side, locus.roots[1:])
+        count = count_roots(locus.given, implicit[0], feasible, max(numbers, default=None))
         locus.exists = [each if each is None else shorten(locus.given, each) for each in count.at_least]
         seen = (each is None or locus.given.find(each).found for each in locus.exists)
         doubts = [] if not doubts and all(seen) else [UNPROVED]
         locus.first_slope = count.first_slope
+        if space and any(numbers) and None in count.at_least:
+            ranks = range(len(count.at_least))
+            locus.generic_exists = [describe(space, [n > k for n in numbers], locus.prefer) for k in ranks]
+            return []
         doubts += [UNCOUNTED] * (None in count.at_least) + [UNBOUNDED] * (not count.complete)
     else:
         locus.exists = [None] * prod(max(len(root.parts) - 1, 1) for root in implicit)
         doubts += [UNCOUNTED] + [UNBOUNDED] * any(link.rule == "transcendental" for link in locus.piece.links)
     return doubts
+
+
+def _on_cells(locus: Locus) -> tuple[Decomposition | None, list[int]]:
+    """The cells and the number of equilibria on each, if they are within reach."""
+    try:
+        fibre = locus.fibre()
+        space = decompose(locus.given, [fibre])
+        return space, [len(fibre.over(cell.point)) for cell in space.cells]
+    except TooHardError:
+        return None, []
 
 
 def _by_signs(locus: Locus) -> list[Formula | None]:

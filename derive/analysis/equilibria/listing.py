@@ -229,6 +229,7 @@ def _records(locus: Locus, reduced: System, scales: Scales) -> Iterator[records.
     positive = [ring.symbols[root.variable] for root in locus.roots if root.variable in ring.positive]
     bounds = [sp.StrictGreaterThan(symbol, 0, evaluate=False) for symbol in positive]
     for rank, (name, exists) in enumerate(zip(locus.names, locus.exists, strict=True), 1):
+        generic = locus.generic_exists[rank - 1] if exists is None and locus.generic_exists else None
         yield records.Equilibrium(
             name=name,
             state=FrozenDict({state: locus.state[state] for state in system.states}),
@@ -238,7 +239,10 @@ def _records(locus: Locus, reduced: System, scales: Scales) -> Iterator[records.
             roots=roots,
             rank=None if locus.closed else rank,
             feasible=joined(sp.And, [*bounds, written(locus.given, feasible, locus.prefer)]),
-            exists_if=existence.written_condition(locus, exists, feasible, bounds),
+            exists_if=existence.written_condition(locus, exists, feasible, bounds)
+            if generic is None
+            else generic,
+            exists_scope="everywhere" if generic is None else "generic",
             special=locus.piece.special,
             facts=joined(sp.And, [*bounds, verbatim(ring, region.facts)]),
             counts=tuple(each if each is None else verbatim(ring, each) for each in locus.exists),

@@ -1,22 +1,26 @@
 """The working form of an equilibrium: the set of parameters and roots where it exists."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import prod
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from derive.algebra.cutoffs import CLAUSE, LINE
 from derive.algebra.polynomials.formulas import Factor, Formula, all_of
 from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root
 from derive.algebra.polynomials.signs import POSITIVE, ZERO
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.conditions import Condition, short_condition
+from derive.algebra.shortening.equivalents import exactly_without
 from derive.algebra.shortening.radicals import closed_form, root_values
+from derive.algebra.solving.cells import Fibre
 from derive.algebra.solving.triangular import Piece
 from derive.analysis.domain import is_large
 from derive.records import System
@@ -65,6 +69,7 @@ class Locus:
     prefer: list[int]
     names: list[str] = field(default_factory=list)
     exists: list[Formula | None] = field(default_factory=list)  # for each name, in the parameters
+    generic_exists: list[Boolean] = field(default_factory=list)  # by cells, for where `exists` has None
     first_slope: int | None = None  # see `counting.Count`
 
     @property
@@ -153,6 +158,20 @@ class Locus:
     ) -> Condition:
         """The short form of a condition on the roots and parameters, given that the equilibrium exists."""
         return short_condition(region or self.region, formula, self.roots, self.prefer, hints, keep_radicals)
+
+    def fibre(self, watched: Formula = True) -> Fibre:
+        """For a division into cells: in the first root alone, the later ones being eliminated."""
+        ring, first = self.ring, next(iter(self.roots), None)
+        later = [  # as a quadratic, a square root is eliminated without a radical
+            replace(root, kind="quadratic")
+            if root.kind == "power" and len(root.parts) == 3 and ring.evident_sign(root.parts[-1]) == 1
+            else root
+            for root in self.roots[1:]
+        ]
+        if not (self.is_triangular and all(root.closed for root in later)):
+            raise TooHardError("the equilibria are given by nested roots")
+        feasible, watched = (exactly_without(ring, each, later) for each in (self.piece.side, watched))
+        return Fibre(ring, first, all_of([feasible, first is None or first.selector(ring)]), watched)
 
     def generic_slope(self, rank: int) -> Formula:
         """Off the folds, successive roots cross zero in opposite directions. Ranks count from 0 here."""

@@ -122,6 +122,8 @@ def _always_turns(translator: Translator, equilibrium: Equilibrium, trend: Trend
     )
     if not (isinstance(condition, sp.Lt | sp.Gt) and condition.lhs == trend.parameter):
         return False
+    if equilibrium.exists_scope == "generic":
+        return False
     if not condition.rhs.free_symbols <= others or equilibrium.exists_if.has(*equilibrium.coordinates):
         return False
     index, turn = ring.index[trend.parameter], ring(condition.rhs)

@@ -56,6 +56,8 @@ def _by_structure(
     condition = equilibrium.attracts_if if zero or equilibrium.stable_if is sp.true else equilibrium.exists_if
     if condition is None or not condition.free_symbols <= set(analysis.parameters):
         return None
+    if equilibrium.exists_scope == "generic":
+        return None
     claim = GlobalStability(equilibrium.name, None, condition, starred=model.starred, settled=model.settled)
     if zero:
         return by_comparison(model, absent, claim) if absent else None
@@ -69,6 +71,8 @@ def _proofs(
     # A Lyapunov function for an interior point keeps orbits off the boundary by itself.
     if effort.exhausted() or len(equilibrium.counts) > 1 or not (confined or interior):
         return []
+    if any(each.exists_scope == "generic" for each in analysis.equilibria):
+        return []  # on a boundary there may be more equilibria than the conditions say
     if equilibrium.has_named_tests or (
         is_large(analysis.system, 5) and sum(map(size, equilibrium.coordinates.values())) > PAGE
     ):

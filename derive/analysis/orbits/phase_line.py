@@ -20,6 +20,7 @@ from derive.analysis.findings import Added, Findings, Found
 from derive.model.domains import Domain
 from derive.records import Analysis, Equilibrium, GlobalStability, PhaseLine, Stretch
 from derive.records.expressions import size
+from derive.records.ranked_root import RankedRoot
 
 UNDECIDED = "whether it attracts nearby orbits was not decided"
 
@@ -86,6 +87,7 @@ class Line:
         return (
             expression is not None
             and expression.free_symbols <= set(self.system.parameters)
+            and not expression.has(RankedRoot)
             and size(expression) < PARAGRAPH
         )
 
@@ -99,6 +101,8 @@ class Line:
     def attracts_all(self, target: Equilibrium) -> Formula | None:
         """A condition on which the rate points towards the target at every feasible start."""
         ring, equilibria = self.ring, self.analysis.equilibria
+        if any(each.exists_scope == "generic" for each in equilibria):
+            return None  # a rival may be there on a boundary
         if target.is_unstable or not self.is_plain(target.exists_if):
             return None
         rivals = [each.exists_if for each in equilibria if each is not target and self._is_inside(each)]

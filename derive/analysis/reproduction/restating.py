@@ -56,6 +56,8 @@ class _Writer:
         self.groups = set(analysis.parameters)
 
     def __call__(self, each: Equilibrium) -> Restated:
+        if each.exists_scope == "generic":
+            return Restated(None, None, FrozenDict())
         region = self.translator.region
         exists = None if each.special else self._condition(region, each.exists_if)
         if not each.special and self._is_plain(each.exists_if):

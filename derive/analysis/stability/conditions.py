@@ -29,6 +29,7 @@ from derive.algebra.shortening.radicals import in_roots
 from derive.analysis.equilibria.locus import LARGEST_SUBSTITUTION, Locus
 from derive.analysis.findings import Amended, Finding, Findings, Found, left_open
 from derive.analysis.stability import routh_hurwitz, structure
+from derive.analysis.stability.branches import branch_verdicts
 from derive.analysis.stability.evident_signs import evident_signs
 from derive.analysis.stability.jacobian import short_jacobian
 from derive.analysis.stability.kinks import own_slopes
@@ -105,9 +106,10 @@ def _assess(linearisation: Linearisation, exists_if: Mapping[str, Boolean], off_
         "blocks": tuple(blocks),
         "stable_if": stable.written,
     }
+    verdicts = {} if is_named else branch_verdicts(locus, stable.formula)
     for name, exists in zip(locus.names, locus.exists, strict=True):
         attracts_if = _attracts(locus, None if is_named or cooperative else exists, exists_if[name], stable)
-        yield Amended(name, attracts_if=attracts_if, **fields)
+        yield Amended(name, attracts_if=attracts_if, branch_verdict=verdicts.get(name), **fields)
     for factor in factors_in(stable.formula):
         if not all(locus.region.find(ring.has(factor.poly, signs)).settled for signs in (POSITIVE, NEGATIVE)):
             yield left_open(

@@ -12,6 +12,7 @@ from sympy.codegen.cfunctions import expm1, log1p
 
 from derive.numerics.accurate_forms import Log, LogRest, Surd
 from derive.records.expressions import product, raised, size
+from derive.records.ranked_root import RankedRoot
 
 SUM, PRODUCT, POWER, ATOM = range(4)  # how tightly a piece of source binds
 RESERVED = frozenset(
@@ -143,6 +144,10 @@ class Printer:
             return self._product(part)
         if part.is_Pow:
             return self._power(*part.args)
+        if isinstance(part, RankedRoot):
+            if part.value is not None:
+                return f"({float(part.value)!r})", ATOM
+            return self._call("rt.ranked_root", *part.args[1:])
         if part.func in EXTREMES:
             return reduce(lambda a, b: f"{EXTREMES[part.func]}({a}, {b})", map(self, part.args)), ATOM
         if part.func in HELPERS:
@@ -156,7 +161,7 @@ class Printer:
     def _comparison(self, comparison: sp.Rel) -> Source:
         """The margin of a comparison absorbs rounding in its sides, unless one of them is zero."""
         left, right = comparison.args
-        if right == 0 or self.sign is None:
+        if right == 0 or self.sign is None or isinstance(right, RankedRoot):  # which may be infinite
             return f"{self(left)} {comparison.rel_op} {self(right)}", SUM
         snaps, self._snaps = self._snaps, False
         if comparison.rel_op in "<>" and 1 in (self.sign(left), self.sign(right)):

@@ -32,6 +32,8 @@ class Equilibria:
             facts.append("these are the Routh-Hurwitz coefficients and determinants of its Jacobian")
         elif each.stable_if is sp.false:
             facts.append(wording.stability(each))
+        elif each.branch_verdict:
+            facts.append(wording.branch_verdict(each.branch_verdict))
         else:
             facts.append(self.claim(each, "stable", each.stable_if))
         if term := each.higher_order:
@@ -75,7 +77,7 @@ class Equilibria:
             else:
                 equation = f"{say.text(root.equation)} = 0"
             yield f"{say.text(root.symbol)} is {which} of {equation}"
-        yield self.claim(each, "exists", each.exists_if)
+        yield self.claim(each, "exists", each.exists_if) + wording.existence_scope(each)
 
     def invariants(self, each: Equilibrium) -> Iterator[str]:
         """The trace and determinant, in the plane and off the axes, where they decide stability."""

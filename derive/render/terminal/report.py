@@ -254,6 +254,8 @@ class Report:
         yield "  borderline cases apart" + (
             "" if "regimes" in self.analysis.settled else "; there may be more"
         )
+        if key := wording.ranked_roots(self.analysis):
+            yield f"  {key}"
         if symbols := self.analysis.root_symbols:
             meanings = (
                 f"{self.text(x)} is {self.text(state)} at {name}" for x, (name, state) in symbols.items()

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.records.named_tests import NamedTest, by_name
+from derive.records.ranked_root import RankedRoot
 from derive.records.reproduction import SpectralRadius
 from derive.render.latex.typesetting import boxes
 from derive.render.latex.typesetting.boxes import (
@@ -135,6 +136,13 @@ class Printer:
             return self._sum(terms_of(expression), flat)
         if isinstance(expression, NamedTest):
             return self._expression(by_name(expression), flat)
+        if isinstance(expression, RankedRoot):
+            if expression.value is not None:
+                return row(self(sp.Float(expression.value, 6)), literal(r"\ldots"))
+            name = rf"\operatorname{{root}}{'^+' * expression.among_positive}_{{{expression.rank}}}"
+            return row(
+                Box(name, 2.5), bracketed(self.polynomial(expression.coefficients, expression.unknown))
+            )
         if isinstance(expression, sp.exp):
             exponent = self._expression(expression.args[0], True)
             if exponent.width <= WIDEST_UNBROKEN:

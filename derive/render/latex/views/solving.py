@@ -157,7 +157,7 @@ class Solving:
 
     def is_uncounted(self, equilibrium: Equilibrium) -> bool:
         """Whether `exists_if` only restates the equations."""
-        return equilibrium.rank is not None and equilibrium.counts[equilibrium.rank - 1] is None
+        return not equilibrium.is_counted
 
     def family(self, family: Family) -> Formula:
         return _point(family.state)
