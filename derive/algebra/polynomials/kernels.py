@@ -1,10 +1,12 @@
 """exp, log and powers of fractions. Each becomes one more generator, unless a known one gives it."""
 
 from collections.abc import Callable
+from math import prod
 
 import sympy as sp
 from flint import fmpq
 
+from derive.algebra.polynomials.formulas import Factor, Formula, rewritten
 from derive.algebra.polynomials.fractions import Fraction, Poly
 from derive.algebra.polynomials.polynomial_ring import PolynomialRing
 
@@ -60,16 +62,36 @@ def power(ring: PolynomialRing, base: Fraction, exponent: Fraction) -> Fraction:
         if root.is_Rational:
             return (ring.one * fmpq(root.p, root.q)) ** int(number.p)
         return base**whole * ring.kernel("root", root, base, part) ** rest
+    if base.num.is_one() and not base.den.is_constant():
+        return power(ring, base**-1, exponent) ** -1
     # x**(n - 1) and x**(2*n) share the kernel of x**n.
     constant = exponent.num(*[fmpq(0)] * ring.capacity) if exponent.den.is_one() else fmpq(0)
     whole = int(constant.floor())
     exponent = exponent - whole
     for index, kernel in ring.kernels.items():
         same_base = kernel.kind == "power" and kernel.arguments[0] == base
-        if same_base and (times := _whole(exponent / kernel.arguments[1])) is not None:
-            return base**whole * ring.generator(index) ** times
-    written = sp.Pow(ring.expression(base), ring.expression(exponent))
+        for shift in (0, 1, -1) if same_base else ():  # a/(1 - a) is 1/(1 - a) less one
+            if (times := _whole((exponent - shift) / kernel.arguments[1])) is not None:
+                return base ** (whole + shift) * ring.generator(index) ** times
+    written = sp.Pow(ring.expression(base), _without_minus(ring.expression(exponent)))
     return base**whole * ring.kernel("power", written, base, exponent)
+
+
+def _without_minus(exponent: sp.Expr) -> sp.Expr:
+    """1/(1 - a) for -1/(a - 1), which would be printed as the reciprocal of a power."""
+    above, below = sp.fraction(exponent)
+    return -above / -below if below.is_Add and above.could_extract_minus_sign() else exponent
+
+
+def by_bases(ring: PolynomialRing, formula: Formula) -> Formula:
+    """Wherever a power has a value, it has the sign of its base, which is plainer and always has one."""
+
+    def plainer(factor: Factor) -> Fraction:
+        index, value = min(factor.variables), Fraction(factor.poly)
+        is_power = index in ring.kernels and ring.kernels[index].kind == "power"
+        return ring.kernels[index].arguments[0] if is_power and value == ring.generator(index) else value
+
+    return rewritten(formula, lambda a: ring.has(prod(map(plainer, a.factors), start=ring.one), a.signs))
 
 
 def whole_root(

@@ -13,6 +13,14 @@ from derive.algebra.proof.prover import Region
 Growth = tuple[Fraction, ...]  # (r, p, q) for exp(r x) x**p log(x)**q
 
 
+class RivalsError(TooHardError):
+    """Which term leads depends on the sign of `gap`."""
+
+    def __init__(self, gap: Fraction) -> None:
+        super().__init__("which term leads depends on the parameters")
+        self.gap = gap
+
+
 @dataclass(frozen=True)
 class Asymptotics:
     """As `variable` tends to infinity with the sign `way`. Raises TooHardError where no term surely leads."""
@@ -26,7 +34,19 @@ class Asymptotics:
         (above, rising), (below, falling) = self._of_sum(value.num), self._of_sum(value.den)
         if not self.region.sign(below):
             raise TooHardError("a leading term may vanish")
-        return above / below, tuple(a - b for a, b in zip(rising, falling, strict=True))
+        return above / below, _gap(rising, falling)
+
+    def limit_sign(self, value: Fraction) -> Fraction:
+        """Something with the sign of the limit, which may be infinite, and zero where that is."""
+        size, growth = self.leading(value)
+        if (direction := self._direction(growth)) is None:
+            raise self._undecided(growth)
+        if direction == 1 and not self.region.sign(size):
+            raise TooHardError("a leading term may vanish")
+        return size * int(direction >= 0)
+
+    def _undecided(self, growth: Growth) -> RivalsError:
+        return RivalsError(next(each for each in growth if self.region.sign(each) != 0))
 
     def height(self, poly: Poly) -> Fraction:
         """Something that, unless it is zero, has the polynomial's sign far out."""
@@ -48,7 +68,7 @@ class Asymptotics:
     def _of_sum(self, poly: Poly) -> tuple[Fraction, Growth]:
         first, *rivals = self._candidates(poly)
         if rivals:
-            raise TooHardError("which term leads depends on the parameters")
+            raise self._undecided(_gap(first[1], rivals[0][1]))
         return first
 
     def _candidates(self, poly: Poly) -> list[tuple[Fraction, Growth]]:
@@ -61,11 +81,11 @@ class Asymptotics:
             for times, (factor, own) in zip(powers, parts, strict=True):
                 size *= factor**times
                 growth = tuple(a + b * times for a, b in zip(growth, own, strict=True))
+            growth = next((known for known in terms if self._direction(_gap(known, growth)) == 0), growth)
             terms[growth] = terms.get(growth, ring.zero) + size
 
         def is_outgrown(own: Growth) -> bool:
-            gaps = (tuple(a - b for a, b in zip(other, own, strict=True)) for other in terms)
-            return any(self._direction(gap) == 1 for gap in gaps)
+            return any(self._direction(_gap(other, own)) == 1 for other in terms)
 
         return [(size, growth) for growth, size in terms.items() if not is_outgrown(growth)]
 
@@ -108,3 +128,7 @@ class Asymptotics:
             if direction == 1:
                 return ring.zero, self._growth(rate=-int(faster))
         raise TooHardError("an exponential has no simple growth")
+
+
+def _gap(first: Growth, second: Growth) -> Growth:
+    return tuple(a - b for a, b in zip(first, second, strict=True))

@@ -36,11 +36,12 @@ def ordered_roots(ring: Ring, root: Root, feasible: Formula, copies: Sequence[in
     return all_of(facts)
 
 
-def most_roots(region: Region, root: Root, feasible: Formula) -> tuple[int, bool]:
+def most_roots(region: Region, root: Root, feasible: Formula, known: int | None = None) -> tuple[int, bool]:
     """A number of roots that satisfy the condition, and whether it is proved that there are no more."""
     ring, copies = region.ring, [root.variable]
     polynomial = is_polynomial(ring, root)
     proved = descartes_bound(ring, root) if polynomial else rolle_bound(ring, root)
+    proved = min((each for each in (proved, known) if each is not None), default=None)
     bound = MOST_ROOTS if proved is None else proved
     seen = 0 if polynomial else _most_seen(region, root, feasible)
     if seen >= bound:

@@ -10,6 +10,7 @@ from derive.algebra.polynomials.roots import Root, is_polynomial
 from derive.algebra.polynomials.signs import NEGATIVE, NONZERO, POSITIVE
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.equivalents import simplify
+from derive.algebra.solving import turning_points
 from derive.algebra.solving.exact_counts import by_signatures, of_cubic
 from derive.algebra.solving.growth import Asymptotics
 from derive.algebra.solving.root_bounds import most_roots
@@ -38,6 +39,8 @@ def count_roots(region: Region, root: Root, feasible: Formula, generic: int | No
     region = region.where(outer)
     if (crossing := _single_crossing(region, root, inner)) is not None:
         return Count((all_of([outer, crossing]),))
+    if not is_polynomial(ring, root) and (turned := _by_turning_points(region, root, inner, outer)):
+        return turned
     ends = _interval(region, root, inner) if is_polynomial(ring, root) else None
     exact = (ends and of_cubic(region, root, ends[-1], ends[1])) or []
     if not exact and (generic is None or len(root.parts) - 1 <= LARGEST_BESIDE_CELLS):
@@ -54,6 +57,21 @@ def count_roots(region: Region, root: Root, feasible: Formula, generic: int | No
     return Count(
         tuple(each for each in found if each is None or not region.excludes(each)), complete, first_slope
     )
+
+
+def _by_turning_points(region: Region, root: Root, inner: Sequence[Formula], outer: Formula) -> Count | None:
+    """For an equation that is not polynomial. Constraints that are no interval leave only a bound."""
+    ends = _interval(region, root, inner)
+    low, high = (ends or _interval(region, root, []) or {}).values()
+    line = turning_points.Line(region, root.variable, low, high)
+    sign = ends and turning_points.first_sign(line, root.poly)
+    first_slope = -sign if sign else None
+    if ends and (exact := turning_points.exact_counts(line, root.poly)) is not None:
+        possible = (all_of([outer, each]) for each in exact if not region.excludes(each))
+        return Count(tuple(possible), True, first_slope)
+    if (proved := turning_points.bound(line, root.poly)) is None:
+        return None
+    return Count((None,) * most_roots(region, root, all_of(inner), proved)[0], True, first_slope)
 
 
 def _single_crossing(region: Region, root: Root, constraints: Sequence[Formula]) -> Formula | None:

@@ -16,7 +16,15 @@ from derive.algebra.polynomials.formulas import (
     product_has,
     propagated,
 )
-from derive.algebra.polynomials.fractions import Fraction, Poly, cleared, coefficients, degree, remainder
+from derive.algebra.polynomials.fractions import (
+    Fraction,
+    Poly,
+    by_monomials,
+    cleared,
+    coefficients,
+    degree,
+    remainder,
+)
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.signs import NONNEGATIVE, NONZERO, POSITIVE, ZERO
@@ -48,6 +56,7 @@ class Piece:
     side: Formula
     links: tuple[Link, ...] = ()
     coincidences: int = 0  # how many equations among the parameters it needs; they are in `side`
+    single_if: Formula | None = None  # if known: it has one solution where this holds, and none elsewhere
 
     @property
     def special(self) -> bool:
@@ -126,11 +135,46 @@ def _step(ring: Ring, piece: Piece) -> Iterator[Piece]:
             return
     if not piece.equations:
         yield piece
+    elif (parted := _two_powers(ring, piece)) is not None:
+        yield from parted
     elif choices := [*_linear_choices(ring, piece), *_inversion_choices(ring, piece)]:
         _, poly, variable, kernel = min(choices, key=lambda choice: choice[0])
         yield from _linear(ring, piece, poly, variable, kernel)
     else:
         yield from _nonlinear(ring, piece)
+
+
+def _two_powers(ring: Ring, piece: Piece) -> list[Piece] | None:
+    """A x**p + B x**q = 0 gives a positive x, unless the exponents agree or both terms vanish."""
+    for poly in piece.equations:
+        variable, *more = ring.support(poly).intersection(piece.unknowns)
+        inside, base = _inside_kernels(ring, poly, variable), ring.generator(variable)
+        powers = [ring.kernels[i].arguments for i in inside if ring.kernels[i].kind == "power"]
+        if more or variable not in ring.positive or not inside or len(powers) < len(inside):
+            continue
+        terms = by_monomials(poly, [variable, *inside])
+        is_inverted = len(inside) == 1 == degree(poly, inside[0]) and not degree(poly, variable)
+        if is_inverted or len(terms) != 2 or any(b != base or variable in ring.support(e) for b, e in powers):
+            continue
+        (high, first), (low, second) = terms.items()
+        exponents = [ring.one, *(exponent for _, exponent in powers)]
+        gap = sum((e * (i - j) for e, i, j in zip(exponents, high, low, strict=True)), ring.zero)
+        if gap == 0:
+            continue
+        if (ring.assumed_sign(gap) or (1 if high[0] > low[0] else -1)) < 0:
+            gap, first, second = -gap, second, first
+        others, value = tuple(each for each in piece.equations if each is not poly), Fraction(-second, first)
+        proper = all_of([piece.side, ring.has(first, NONZERO)])
+        cases = [
+            replace(piece, equations=(*others, gap.num, first + second), side=proper),
+            replace(piece, equations=(*others, first, second)),
+        ]
+        side = all_of([proper, ring.has(value, POSITIVE), ring.has(gap, NONZERO)])
+        if side is not False:
+            solved = (base - kernels.power(ring, value, gap**-1)).num
+            cases.insert(0, replace(piece, equations=(*others, solved), side=side))
+        return cases
+    return None
 
 
 def _in_radical(ring: Ring, piece: Piece, poly: Poly) -> Poly:

@@ -11,6 +11,7 @@ from derive.algebra.cutoffs import LINE
 from derive.algebra.polynomials.formulas import Atom, Formula, product_has, rewritten
 from derive.algebra.polynomials.signs import ZERO
 from derive.algebra.proof import effort
+from derive.algebra.shortening.conditions import Condition
 from derive.algebra.shortening.inequalities import relation, written
 from derive.analysis.bifurcations import thresholds
 from derive.analysis.bifurcations.chains import (
@@ -124,12 +125,15 @@ def _record(
 ) -> tuple[Bifurcation, Boolean | None]:
     """With a condition that is enough for stability, if an edge gives one."""
     locus, ring = surface.locus, surface.locus.ring
-    threshold = thresholds.solve_surface(locus, surface.region, surface.equation, prefer)
+    explicit = thresholds.without_root(locus, surface.equation, surface.side, prefer)
+    threshold = (
+        explicit[0] if explicit else thresholds.solve_surface(locus, surface.region, surface.equation, prefer)
+    )
     if threshold is None:
         equation = written(locus.region, Atom((surface.equation,), ZERO), roots=locus.roots)
     else:
         equation = relation(ring.symbols[threshold.variable], ZERO, threshold.value)
-    side = side_condition(surface)
+    side = Condition(explicit[1], written(locus.given, explicit[1])) if explicit else side_condition(surface)
     record = Bifurcation(
         kind=kind,
         criticality="undecided" if kind == "hopf" else None,

@@ -1,6 +1,7 @@
 """A surface solved for a parameter, the edges where it leaves that parameter's domain, and its limits."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy as sp
@@ -8,11 +9,14 @@ import sympy as sp
 from derive.algebra.cutoffs import PAGE, PARAGRAPH
 from derive.algebra.polynomials.formulas import Atom, Factor, Formula, all_of, any_of, variables_in, weight
 from derive.algebra.polynomials.fractions import Fraction, coefficients, degree
-from derive.algebra.polynomials.roots import Root, at_root, roots_of
+from derive.algebra.polynomials.kernels import by_bases
+from derive.algebra.polynomials.polynomial_ring import TooHardError
+from derive.algebra.polynomials.roots import Root, at_root, is_polynomial, roots_of
 from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO, scaled
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.conditions import short_condition
+from derive.algebra.shortening.equivalents import shorten
 from derive.algebra.shortening.inequalities import relation, written
 from derive.algebra.shortening.radicals import closed_form, involved
 from derive.algebra.solving import triangular
@@ -62,6 +66,33 @@ def solve_surface(locus: Locus, surface: Region, equation: Factor, prefer: Seque
     linear = [each for each in free if degree(equation.poly, each) == 1 and each not in hidden]
     options = [found for each in linear or free if (found := _solved_for(locus, surface, equation, each))]
     return min(options, key=lambda found: size(found.value), default=None)
+
+
+def without_root(
+    locus: Locus, equation: Factor, side: Formula, prefer: Sequence[int]
+) -> tuple[Threshold, Formula] | None:
+    """At the root of a transcendental equation, both equations solved for it and a parameter together.
+
+    The condition on the other parameters says where the root so found is feasible and satisfies `side`.
+    """
+    ring = locus.ring
+    if len(locus.roots) != 1 or is_polynomial(ring, root := locus.roots[0]):
+        return None
+    equations = [root.poly, equation.poly]
+    held = equation.variables | Fraction(root.poly).variables
+    free = held - ring.support(held.intersection(ring.kernels))
+    parameters = [ring.index[each] for each in locus.system.parameters]
+    if root.variable not in ring.support(equation.variables) or sum(map(len, equations)) > PARAGRAPH:
+        return None
+    facts = all_of([locus.given.facts, locus.piece.side, side])
+    for variable in (each for each in dict.fromkeys([*prefer, *parameters]) if each in free):
+        with suppress(TooHardError):
+            pieces = triangular.solve(locus.given, equations, [root.variable, variable], facts)
+            pieces = [each for each in pieces if not locus.given.excludes(each.side)]
+            if len(pieces) == 1 and not pieces[0].special and len(values := pieces[0].values(ring)) == 2:
+                value, where = values[variable], shorten(locus.given, by_bases(ring, pieces[0].side))
+                return Threshold(variable, compact(ring, value), value), where
+    return None
 
 
 def _solved_for(locus: Locus, surface: Region, equation: Factor, variable: int) -> Threshold | None:

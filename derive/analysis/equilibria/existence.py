@@ -34,6 +34,9 @@ UNSOLVED = "The equations of {} could not be reduced to one, so it stands for ea
 
 def settle(locus: Locus) -> list[str]:
     """Fill in `locus.exists`. Returns what stays open, each with a slot for the names."""
+    if locus.piece.single_if is not None:
+        locus.exists = [locus.piece.single_if]
+        return []
     if len(locus.roots) == 1 and is_large(locus.system) and (counts := _by_signs(locus)):
         locus.exists = counts
         if None in counts:

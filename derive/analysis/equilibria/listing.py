@@ -31,6 +31,7 @@ from derive.analysis.equilibria.families import describe_families, is_doubtful
 from derive.analysis.equilibria.forces import reduced_to_forces
 from derive.analysis.equilibria.locus import Face, Locus
 from derive.analysis.equilibria.special_cases import rejoined
+from derive.analysis.equilibria.symmetry import by_symmetry
 from derive.analysis.equilibria.zero_patterns import faces
 from derive.analysis.findings import Added, Batch, Findings, Found, Retracted, left_open, skipped
 from derive.model.declaration import Model
@@ -125,7 +126,10 @@ def _pieces(face: Face, start: Piece, depth: float) -> list[Piece]:
     """In a large model, unknowns that cannot be parted keep their joint equations."""
     longest = inf if not is_large(face.system, states=2) else LONGEST if start.links else LONGEST // 4
     try:
-        return triangular.completed(face.parameters, start, depth, longest)
+        parts = by_symmetry(face, start)
+        return [
+            piece for part in parts for piece in triangular.completed(face.parameters, part, depth, longest)
+        ]
     except TooHardError:
         is_square = len(start.equations) == len(start.unknowns)
         if not (is_square and (start.links or longest < inf)) or max(map(len, start.equations)) > longest:

@@ -13,7 +13,7 @@ from derive.algebra.polynomials.formulas import Factor, Formula, all_of
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.ring import Ring
-from derive.algebra.polynomials.roots import Root
+from derive.algebra.polynomials.roots import Root, is_polynomial
 from derive.algebra.polynomials.signs import POSITIVE, ZERO
 from derive.algebra.proof.prover import Region
 from derive.algebra.shortening.compact import compact
@@ -21,6 +21,7 @@ from derive.algebra.shortening.conditions import Condition, short_condition
 from derive.algebra.shortening.equivalents import exactly_without
 from derive.algebra.shortening.radicals import closed_form, root_values
 from derive.algebra.solving.cells import Fibre
+from derive.algebra.solving.lone_roots import at_lone_root
 from derive.algebra.solving.triangular import Piece
 from derive.analysis.domain import is_large
 from derive.records import System
@@ -157,6 +158,10 @@ class Locus:
         keep_radicals: bool = True,
     ) -> Condition:
         """The short form of a condition on the roots and parameters, given that the equilibrium exists."""
+        if region is None and len(self.roots) == 1 and not is_polynomial(self.ring, root := self.roots[0]):
+            plain = at_lone_root(self.given, root.variable, root.poly, formula)
+            if plain is not None and self.exists and (exists := self.exists[0]) is not None:
+                return short_condition(self.given.where(exists), plain, prefer=self.prefer)
         return short_condition(region or self.region, formula, self.roots, self.prefer, hints, keep_radicals)
 
     def fibre(self, watched: Formula = True) -> Fibre:
@@ -178,7 +183,8 @@ class Locus:
         if not self.first_slope or len(self.roots) > 1:
             return True
         [root] = self.roots
-        return self.ring.has(root.poly.derivative(root.variable) * self.first_slope * (-1) ** rank, POSITIVE)
+        slope = self.ring.derivative(Fraction(root.poly), root.variable)
+        return self.ring.has(slope * self.first_slope * (-1) ** rank, POSITIVE)
 
     @property
     def label(self) -> str:
