@@ -85,7 +85,8 @@ def without_root(
     if root.variable not in ring.support(equation.variables) or sum(map(len, equations)) > PARAGRAPH:
         return None
     facts = all_of([locus.given.facts, locus.piece.side, side])
-    for variable in (each for each in dict.fromkeys([*prefer, *parameters]) if each in free):
+    options = [each for each in dict.fromkeys([*prefer, *parameters]) if each in ring.support(held)]
+    for variable in [each for each in options if each in free] or options:
         with suppress(TooHardError):
             pieces = triangular.solve(locus.given, equations, [root.variable, variable], facts)
             pieces = [each for each in pieces if not locus.given.excludes(each.side)]

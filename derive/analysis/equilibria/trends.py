@@ -51,6 +51,8 @@ def find_trends(loci: Sequence[Locus], equilibria: Sequence[Equilibrium]) -> Fin
 
 def _is_unwieldy(locus: Locus) -> bool:
     """In a large model only short rational coordinates are followed: there are hundreds of pairs."""
+    if locus.piece.single_if is not None:  # one of a mirror pair, whose powers of powers defeat the solver
+        return True
     terms = sum(len(locus.coordinate(state)) for state in locus.system.labels)
     return is_large(locus.system) if locus.roots else is_large(locus.system, states=4) and terms > PARAGRAPH
 
