@@ -14,6 +14,9 @@ from derive import records
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.proof import effort
 from derive.analysis.bifurcations.criticality import find_criticality
+from derive.analysis.bifurcations.curves.codimension_two import find_codimension_two
+from derive.analysis.bifurcations.curves.hysteresis import find_hysteresis
+from derive.analysis.bifurcations.curves.parametric import find_curves
 from derive.analysis.bifurcations.directions import find_directions
 from derive.analysis.bifurcations.listing import find_bifurcations
 from derive.analysis.bifurcations.regimes import find_regimes
@@ -123,6 +126,11 @@ STAGES = [
     Stage("phase line", find_phase_line, "analysis", "global_stability phase_lines",
           only="explicit scalar flow"),
     Stage("cycles", find_cycles, "analysis", "cycles", only="explicit planar flow"),
+    Stage("parametric curves", find_curves, "bifurcations surfaces", "bifurcations", only="explicit",
+          optional=True),
+    Stage("codimension two", find_codimension_two, "bifurcations surfaces", "codimension_two",
+          only="explicit", optional=True),
+    Stage("hysteresis", find_hysteresis, "analysis", "hysteresis", only="explicit"),
     Stage("names", check_renaming, "model equilibria bifurcations", "warnings"),
 ]
 # fmt: on

@@ -27,6 +27,9 @@ NAMES = (  # in the order of a course
     "lotka_volterra_web",
     "lotka_volterra_map",
     "nicholson_bailey",
+    "logistic_map",
+    "spruce_budworm",
+    "toggle_switch",
 )
 
 

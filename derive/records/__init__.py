@@ -8,9 +8,12 @@ from derive.records.analysis import Analysis
 from derive.records.bifurcations import (
     Bifurcation,
     BifurcationKind,
+    CodimensionTwo,
     Criticality,
+    Curve,
     Direction,
     Edge,
+    Hysteresis,
     Limit,
     Regime,
     Turn,

@@ -7,7 +7,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.model.declaration import Model
 from derive.model.frozen import FrozenDict
-from derive.records.bifurcations import Bifurcation, Regime
+from derive.records.bifurcations import Bifurcation, CodimensionTwo, Hysteresis, Regime
 from derive.records.equilibria import Equilibrium, Family, Trend
 from derive.records.orbits import Cycle, FirstIntegral, GlobalStability, Nullcline, Outbreak, PhaseLine
 from derive.records.reproduction import Reproduction
@@ -30,6 +30,8 @@ class Analysis:
     equilibria: tuple[Equilibrium, ...] = ()
     families: tuple[Family, ...] = ()
     bifurcations: tuple[Bifurcation, ...] = ()
+    codimension_two: tuple[CodimensionTwo, ...] = ()
+    hysteresis: Hysteresis | None = None
     regimes: tuple[Regime, ...] = ()
     # symbol -> (equilibrium, state)
     root_symbols: FrozenDict[Symbol, tuple[str, Symbol]] = field(default_factory=FrozenDict)

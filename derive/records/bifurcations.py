@@ -12,6 +12,8 @@ from derive.records.system import Values
 
 BifurcationKind = Literal["fold", "transcritical", "pitchfork", "hopf", "flip", "neimark_sacker"]
 Criticality = Literal["supercritical", "subcritical", "both", "degenerate", "undecided"]
+PointKind = Literal["cusp", "bogdanov_takens", "bautin"]
+POINT_NAMES = {"cusp": "cusp", "bogdanov_takens": "Bogdanov-Takens point", "bautin": "Bautin point"}
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,41 @@ class Turn:
 
 
 @dataclass(frozen=True)
+class Curve:
+    """A whole surface: parameters in terms of the equilibrium's `coordinate` and any other parameters."""
+
+    name: str
+    coordinate: Symbol
+    values: Values
+    side: Boolean  # on the coordinate; with one parameter it holds an equation
+    numbers: tuple[Values, ...] = ()  # with one parameter: it and the states, at every solution
+
+
+@dataclass(frozen=True)
+class CodimensionTwo:
+    """It is proved feasible, nondegenerate and unfolded at the `example`, and so is generically."""
+
+    kind: PointKind
+    name: str
+    condition: Boolean  # the `formulas` and `side` together; a state in it is the equilibrium's coordinate
+    formulas: Values
+    side: Boolean
+    values: Values  # the formulas, if they are a closed form
+    state: Values  # empty unless that is one too, and short
+    example: Values  # the parameters and the states
+    is_isolated: bool  # the example is all of it
+    is_stable: bool  # proved to attract at the example, by the first nonzero term of its normal form
+
+
+@dataclass(frozen=True)
+class Hysteresis:
+    """Between two folds in the only `parameter`; if that is None, beside a cusp that attracts."""
+
+    parameter: Symbol | None = None
+    between: tuple[Expr, ...] = ()
+
+
+@dataclass(frozen=True)
 class Bifurcation:
     """Its kind holds generically on the surface."""
 
@@ -93,6 +130,12 @@ class Bifurcation:
     retold: "Bifurcation | None" = None
     direction: Direction | None = None  # for a transcritical one on the boundary
     turn: Turn | None = None  # for a fold of endemic states
+    curve: Curve | None = None  # for a fold or Hopf surface with no closed form
+
+    @property
+    def parametric(self) -> Values:
+        """Parameters in terms of a coordinate of the equilibrium; empty if there is a closed form."""
+        return self.curve.values if self.curve else FrozenDict()
 
     @property
     def backward_if(self) -> Boolean | None:

@@ -13,7 +13,7 @@ from derive.records import Analysis, Bifurcation, Equilibrium, Reproduction
 from derive.records.equilibria import Original
 from derive.records.expressions import length, size
 from derive.records.reproduction import SpectralRadius
-from derive.render import wording
+from derive.render import curves, wording
 from derive.render.reproduction import restated
 
 MOST_SENTENCES, MOST_ROWS = 5, 6  # which fill half a page
@@ -101,6 +101,10 @@ class Summary:
         yield from self._invasions()
         yield from self._directions()
         yield from self._changes()
+        if found := self.analysis.hysteresis:
+            group = self.analysis.scales.groups.get(found.parameter)
+            is_scaled = self.is_original and group not in (None, found.parameter)
+            yield ["There is hysteresis between two folds."] if is_scaled else curves.hysteresis(found)
         yield from self._rivals()
         yield from self._orbits()
 

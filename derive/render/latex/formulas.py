@@ -47,6 +47,12 @@ def _formulas(page: Page) -> Iterator[tuple[str, Formula]]:
             yield each.name, each.value
             yield f"{each.name}.frequency", each.frequency
         yield from ((edge.name, edge.value) for edge in each.edges)
+    for curve in (each.curve for each in analysis.bifurcations if each.curve):
+        yield from ((f"{curve.name}.{p.name}", value) for p, value in curve.values.items())
+        yield f"{curve.name}.range", curve.side
+    for point in analysis.codimension_two:
+        yield point.name, point.condition
+        yield from ((f"{point.name}.{p.name}", value) for p, value in point.values.items())
     yield from ((f"regime.{number}", each.condition) for number, each in enumerate(analysis.regimes, 1))
 
 

@@ -11,7 +11,7 @@ import sympy as sp
 
 from derive.records import Analysis
 from derive.records.named_tests import by_name
-from derive.render import wording
+from derive.render import curves, wording
 from derive.render.latex.typesetting.markup import PARAGRAPH, Markdown, TeX
 from derive.render.latex.typesetting.page import Page
 from derive.render.latex.typesetting.remarks import Remarks
@@ -74,6 +74,7 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
         "spectrum": partial(Spectrum, page),
         "listed": wording.listed,
         "wording": wording,
+        "curves": curves,
         "par": PARAGRAPH,
         "always": sp.true,
         "never": sp.false,

@@ -11,6 +11,7 @@ from derive.records.expressions import derivative, put
 from derive.records.orbits import Outbreak
 from derive.records.steady_states import SteadyState
 from derive.render.numpy import reproduction
+from derive.render.numpy.curves import located
 from derive.render.numpy.equilibria import formulas
 from derive.render.numpy.functions import Body, Coder
 from derive.render.numpy.layout import comment, literal, literals, statement
@@ -67,6 +68,7 @@ def files(analysis: Analysis) -> dict[str, str]:
         curvature=_curvature(analysis, coder),
         equilibria=list(formulas(analysis, coder)) if numeric else [],
         thresholds=list(_thresholds(analysis, coder)),
+        located=list(located(analysis, coder)),
         backward=list(_backward(analysis, coder)),
         regimes=coder.careful([each.condition for each in analysis.regimes]),
         regime_roots={

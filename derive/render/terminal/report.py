@@ -11,9 +11,11 @@ from derive.model.frozen import FrozenDict
 from derive.records import Analysis, Bifurcation, System, Trend
 from derive.records.expressions import product, size
 from derive.render import wording
+from derive.render.curves import replaces_equation
 from derive.render.phase_line import GENERAL_RULE, fate, has_positive_starts, needs_general_rule
 from derive.render.plain import RELATIONS
 from derive.render.terminal import at_values, reproduction, summary
+from derive.render.terminal import curves as curve_lines
 from derive.render.terminal.equilibria import Equilibria
 from derive.render.terminal.phrases import BRIEF, LONG_RADICAL, Phrases, packed
 from derive.render.wording import BIFURCATIONS, TRENDS, listed, lists_every_equilibrium
@@ -170,6 +172,7 @@ class Report:
             if each.among:
                 who = f"{wording.how_many(each)} of {listed(each.among)}"
             yield from self.bifurcation(each, who)
+        yield from curve_lines.points(self.analysis, self.say)
 
     def bifurcation(self, each: Bifurcation, who: str) -> Iterator[str]:
         say, name = self.say, self.say.word(each.name or "")
@@ -177,10 +180,13 @@ class Report:
         long = solved and size(each.value) > LONG_RADICAL
         if long:
             say.printer.names.pop(each.value, None)
-        where = self.text(each.equation)
+        is_traced = replaces_equation(each)
+        where = curve_lines.traced(each, say) if is_traced else self.text(each.equation)
         if solved:
             where = f"{self.text(each.parameter)} = {self.named(name, each.value)}"
-        facts = [f"{BIFURCATIONS[each.kind]} of {who} at {where}{say.given(each.side)}"]
+        facts = [f"{BIFURCATIONS[each.kind]} of {who} at {where}{'' if is_traced else say.given(each.side)}"]
+        if each.curve and not is_traced:
+            facts.append(f"that is, at {curve_lines.traced(each, say)}")
         if not each.matters:
             yield from packed([f"of no consequence: {facts[0]}", f"it {wording.NO_EFFECT}"], indent="  ")
             return

@@ -1,14 +1,17 @@
 """Parameter space: the regimes in a plane, and a threshold as a surface."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from matplotlib.axes import Axes
 from scipy.ndimage import distance_transform_edt, gaussian_filter, label, maximum_position
+from scipy.optimize import root
 
-from derive.numerics.field import Floats
-from derive.records import Regime
+from derive.numerics.field import Floats, compiled
+from derive.records import CodimensionTwo, Regime
+from derive.records.bifurcations import POINT_NAMES
 from derive.render.figures import labels, marks
 from derive.render.figures.plan import Figure
 from derive.render.figures.scene import Scene
@@ -16,11 +19,14 @@ from derive.render.figures.windows import window
 
 PIXELS, WIRES, SPACING = 320, 20, 16
 POINTER = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}  # to a thin regime
+MARKERS = {"cusp": "o", "bogdanov_takens": "s", "bautin": "D"}
 TINTS = ("#ffffff", "#c9d8ec", "#f7e9d7", "#a9c7b0", "#ececec", "#d9b8a0", "#dcd6ee", "#b4b4b4")
 
 
 def regime_map(ax: Axes, scene: Scene, figure: Figure) -> None:
     x, y = window(scene, figure.point, figure.varied, PIXELS)
+    points = list(_codimension_two(scene, figure))
+    x, y = (_widened(axis, [place[k] for _, place in points]) for k, axis in enumerate((x, y)))
     grid = np.meshgrid(x, y)
     ax.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     index, outcomes = scene.outcomes({**figure.point, **dict(zip(figure.varied, grid, strict=True))})
@@ -49,8 +55,57 @@ def regime_map(ax: Axes, scene: Scene, figure: Figure) -> None:
             label=f"{number}: {_outcome(scene, regime)}",
         )
     _name_boundaries(ax, scene, figure, grid, index)
+    for kind, place in points:
+        if x[0] <= place[0] <= x[-1] and y[0] <= place[1] <= y[-1]:
+            style = {"color": "black", "markersize": 5, "zorder": 5, "clip_on": False}
+            ax.plot(*place, MARKERS[kind], label=POINT_NAMES[kind], **style)
     ax.set(xlabel=scene.symbol(figure.varied[0]), ylabel=scene.symbol(figure.varied[1]))
     marks.legend(ax)
+
+
+def _codimension_two(scene: Scene, figure: Figure) -> Iterator[tuple[str, list[float]]]:
+    """Those that lie in the plane of the figure."""
+    for each in scene.analysis.codimension_two:
+        if each.is_isolated:
+            yield each.kind, [float(each.example[p]) for p in figure.varied]
+        elif (place := _in_plane(each, figure)) is not None:
+            yield each.kind, place
+
+
+def _in_plane(point: CodimensionTwo, figure: Figure) -> list[float] | None:
+    """Its equations solved numerically, from the certified example, with the other parameters fixed."""
+    fixed = {p: float(value) for p, value in figure.point.items() if p not in figure.varied}
+    unknowns = [
+        *figure.varied,
+        *(x for x in point.example if x not in figure.point and point.condition.has(x)),
+    ]
+    parts = sp.And.make_args(point.condition)
+    gaps = [each.lhs - each.rhs for each in parts if isinstance(each, sp.Eq)]
+    if len(gaps) != len(unknowns):
+        return None
+    residual = compiled([*unknowns, *fixed], gaps)
+    with np.errstate(all="ignore"):
+        found = root(
+            lambda z: residual(*z, *np.array([*fixed.values()])), [float(point.example[x]) for x in unknowns]
+        )
+    at = fixed | dict(zip(unknowns, found.x, strict=True))
+    signs = [np.sign(at[x]) == np.sign(float(point.example[x])) for x in unknowns[2:]]
+    if not (found.success and np.abs(found.fun).max() < 1e-8 and all(signs)):
+        return None
+    try:
+        holds = all(bool(each.subs(at)) for each in parts if not isinstance(each, sp.Eq))
+    except TypeError:  # a radical is not real there
+        return None
+    return list(found.x[:2]) if holds else None
+
+
+def _widened(axis: Floats, places: list[float]) -> Floats:
+    """To hold the places with a margin, unless that would shrink the rest out of sight."""
+    reach = np.abs(axis).max()
+    near = [1.3 * x for x in places if abs(x) < 6 * reach and (x * axis > 0).any()]
+    return np.linspace(
+        min([axis[0], *(x for x in near if x < 0)]), max([axis[-1], *(x for x in near if x > 0)]), len(axis)
+    )
 
 
 def _number(ax: Axes, number: str, inside: Any, x: Floats, y: Floats) -> None:

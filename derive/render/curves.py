@@ -1,0 +1,46 @@
+"""What the notes and the terminal both say of parametric curves, points of codimension two and hysteresis."""
+
+import sympy as sp
+
+from derive.records import Bifurcation, Hysteresis, Values
+from derive.records.bifurcations import POINT_NAMES
+from derive.records.expressions import size
+
+NAMES = POINT_NAMES
+MEANINGS = {
+    "cusp": "two folds meet and three equilibria merge",
+    "bogdanov_takens": "zero is a double eigenvalue, and curves of Hopf and homoclinic bifurcations end on the fold",
+    "bautin": "the Hopf bifurcation changes between supercritical and subcritical, and a fold of cycles begins",
+}
+BRIEF = 12  # operations in an equation that is worth showing beside its parametric form
+JUMPS = (
+    "Each of them ends at one of the folds. Once a slow change of parameters has pushed the system off one, "
+    "merely undoing the change does not bring it back: the other state persists as far as the other fold."
+)
+
+
+def equations(values: Values) -> list[sp.Eq]:
+    return [sp.Eq(symbol, value, evaluate=False) for symbol, value in values.items()]
+
+
+def replaces_equation(bifurcation: Bifurcation) -> bool:
+    """Whether the parametric form is all that a reader is shown."""
+    curve, equation = bifurcation.curve, bifurcation.equation
+    if curve is None or bifurcation.name:
+        return False
+    return size(bifurcation.condition) > BRIEF or equation.has(curve.coordinate) or bool(curve.numbers)
+
+
+def hysteresis(found: Hysteresis) -> list[str | sp.Basic]:
+    """One sentence, in words and formulas."""
+    if found.parameter is None:
+        return ["There is hysteresis: near the cusp, two folds bound a range with two stable states."]
+    low, high = (sp.Float(x, 6) if x.is_Float else x for x in found.between)
+    ends = [sp.Eq(found.parameter, x, evaluate=False) for x in (low, high)]
+    return [
+        "There is hysteresis: two states are stable between the folds at ",
+        ends[0],
+        " and ",
+        ends[1],
+        ".",
+    ]
