@@ -9,8 +9,8 @@ from derive.records.expressions import size
 NAMES = POINT_NAMES
 MEANINGS = {
     "cusp": "two folds meet and three equilibria merge",
-    "bogdanov_takens": "zero is a double eigenvalue, and curves of Hopf and homoclinic bifurcations end on the fold",
-    "bautin": "the Hopf bifurcation changes between supercritical and subcritical, and a fold of cycles begins",
+    "bogdanov_takens": "zero is a double eigenvalue, and Hopf and homoclinic bifurcations meet the fold",
+    "bautin": "the Hopf bifurcation turns from supercritical to subcritical, and a fold of cycles begins",
 }
 BRIEF = 12  # operations in an equation that is worth showing beside its parametric form
 JUMPS = (

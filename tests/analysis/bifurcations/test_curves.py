@@ -95,7 +95,7 @@ def test_the_cusp_normal_form_has_hysteresis_only_if_it_attracts(sign, attracts)
 @pytest.mark.parametrize(("term", "count"), [("- x*y", 1), ("- x^2*y + b*y", 0)])
 def test_a_double_zero_eigenvalue_needs_both_quadratic_terms(term, count):
     analysis = typed("x' = y", f"y' = a + b*x + x^2 {term}", real=PLANE)
-    at_origin = [each for each in analysis.codimension_two if set(each.example.values()) == {sp.Float(0)}]
+    at_origin = [each for each in analysis.codimension_two if not any(map(float, each.example.values()))]
     assert [each.kind for each in at_origin] == ["bogdanov_takens"] * count
 
 

@@ -170,7 +170,7 @@ def _record(piece: Piece, kind: PointKind, point: Balls, test: Fraction) -> Codi
 def _stability(
     critical: CriticalSet, kind: PointKind, point: Balls, test: Fraction, variables: list[int]
 ) -> bool | None:
-    """Whether the point is proved to attract. None unless it is nondegenerate, and the parameters unfold it."""
+    """Whether it is proved to attract. None unless it is nondegenerate, and the parameters unfold it."""
     ring, jet, c = critical.ring, critical.surface.jet, critical.characteristic
     n, moving = len(jet.field), [i for i in variables if i not in critical.zeros]
     crossing = c[-1] if kind != "bautin" else c[1] if n == 2 else c[1] * c[2] - c[3]
