@@ -110,7 +110,11 @@ def _groups(
         return list(pairs)
     first = _arriving(own, place)
     branches = [
-        [each for each in met if each.roots == one.roots and each.coordinates == one.coordinates]
+        [
+            each
+            for each in met
+            if (each.roots, each.coordinates, each.feasible) == (one.roots, one.coordinates, one.feasible)
+        ]
         for one in met
         if one.rank in (None, 1)
     ]

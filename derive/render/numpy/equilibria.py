@@ -47,7 +47,8 @@ class Formulas:
 def formulas(analysis: Analysis, coder: Coder) -> Iterator[Formulas]:
     groups: dict[object, list[Equilibrium]] = {}
     for each in analysis.equilibria:
-        groups.setdefault(each.name if each.rank is None else (each.roots, each.coordinates), []).append(each)
+        shared = each.roots, each.coordinates, each.feasible
+        groups.setdefault(each.name if each.rank is None else shared, []).append(each)
     for branches in groups.values():
         yield _formulas(analysis, coder, branches)
 
