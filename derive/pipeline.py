@@ -42,6 +42,7 @@ from derive.analysis.orbits.first_integral import find_first_integral, settle_ce
 from derive.analysis.orbits.global_stability import find_global_stability
 from derive.analysis.orbits.nullclines import find_nullclines
 from derive.analysis.orbits.phase_line import find_phase_line
+from derive.analysis.orbits.two_cycles import find_two_cycles
 from derive.analysis.preparation.as_declared import system_of
 from derive.analysis.preparation.invariance import find_escapes
 from derive.analysis.preparation.scaling import nondimensionalise
@@ -87,6 +88,7 @@ KINDS: dict[str, Callable[[System], bool]] = {
     "specified": lambda system: not system.has_functions,  # otherwise the answer depends on the functions
     "explicit": lambda system: not system.has_functions and not system.kinks,  # and smooth
     "flow": lambda system: not system.discrete,
+    "map": lambda system: system.discrete,
     "scalar": lambda system: len(system.states) == 1,
     "planar": lambda system: len(system.states) == 2,
 }
@@ -131,6 +133,7 @@ STAGES = [
     Stage("codimension two", find_codimension_two, "bifurcations surfaces", "codimension_two",
           only="explicit", optional=True),
     Stage("hysteresis", find_hysteresis, "analysis", "hysteresis", only="explicit"),
+    Stage("2-cycles", find_two_cycles, "system translator", "two_cycles", only="explicit map", optional=True),
     Stage("names", check_renaming, "model equilibria bifurcations", "warnings"),
 ]
 # fmt: on

@@ -30,6 +30,7 @@ class Loop:
     low: Floats
     high: Floats
     path: Floats  # the integrator's points, one a row
+    stable: bool | None  # None if its neighbours are closed too
 
     def surrounds(self, point: Floats) -> bool:
         return surrounds(self.path, point)
@@ -48,21 +49,35 @@ class Section:
     field: Field
     centre: Floats
     steps_left: int
+    backwards: bool = False  # in reversed time, in which an unstable cycle attracts
 
     @property
     def scale(self) -> float:
         return float(abs(self.centre[0]) or 1)
+
+    def rates(self, *point: float) -> Any:
+        rates = self.field.rates(*point)
+        return [-rate for rate in rates] if self.backwards else rates
 
     def closed_orbit(self, start: Floats | None = None) -> Loop | None:
         """The closed orbit on which the orbit from `start`, or from near the centre, lies or settles."""
         with suppress(NoReturnError), np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the integrator's, whose status is checked
             if start is None:
-                return self._measured(self._settled(self._near()))
+                return self._measured(self._settled(self._near()), not self.backwards)
             distance = self._turn(start, FINE)[1]
-            closed = abs(self._gain(distance, FINE)) < CLOSED * distance
-            return self._measured(distance if closed else self._settled(distance))
+            if abs(self._gain(distance, FINE)) < CLOSED * distance:
+                return self._measured(distance, self._is_stable(distance))
+            return self._measured(self._settled(distance), not self.backwards)
         return None
+
+    def _is_stable(self, distance: float) -> bool | None:
+        """Whether an orbit just inside a closed one draws nearer to it."""
+        try:
+            gain = self._gain(0.99 * distance, FINE)
+        except NoReturnError:
+            return False
+        return None if abs(gain) < 10 * CLOSED * distance else (gain > 0) != self.backwards
 
     def _near(self) -> float:
         """A distance at which orbits still spiral outwards."""
@@ -112,7 +127,7 @@ class Section:
     ) -> tuple[float, float]:
         """The time and the distance of the next crossing that goes the same way as the flow at the start."""
         (x, y), side = self.centre, start[1] - self.centre[1]
-        way = np.sign(self.field.rates(*start)[1]) if side == 0 and start[0] > x else 0
+        way = np.sign(self.rates(*start)[1]) if side == 0 and start[0] > x else 0
         for solver in self._steps(start, tolerance):
             before, side = side, solver.y[1] - y
             if watch:
@@ -124,7 +139,7 @@ class Section:
         raise NoReturnError
 
     def _steps(self, start: Floats, tolerance: float) -> Iterator[Any]:
-        rates = self.field.rates
+        rates = self.rates
         floors = 1e-3 * tolerance * np.where(self.centre == 0, 1, np.abs(self.centre)) * self.field.floors
         if effort.exhausted() or not self.field.is_inside(start):
             return
@@ -136,9 +151,9 @@ class Section:
                 return
             yield solver
 
-    def _measured(self, distance: float) -> Loop:
+    def _measured(self, distance: float, stable: bool | None) -> Loop:
         """A state is extreme where its rate changes sign."""
-        start, rates = self.centre + (distance, 0), self.field.rates
+        start, rates = self.centre + (distance, 0), self.rates
         extremes, path, before = [start], [start], list(rates(*start))
 
         def watch(solver: Any) -> None:
@@ -149,7 +164,7 @@ class Section:
                 before[i] = rate
 
         period = self._turn(start, FINE, watch)[0]
-        loop = Loop(start, period, np.min(extremes, axis=0), np.max(extremes, axis=0), np.array(path))
+        loop = Loop(start, period, np.min(extremes, axis=0), np.max(extremes, axis=0), np.array(path), stable)
         if not (
             self.field.is_inside(loop.low) and self.field.is_inside(loop.high) and loop.surrounds(self.centre)
         ):

@@ -20,7 +20,16 @@ from derive.records.bifurcations import (
     Witness,
 )
 from derive.records.equilibria import Equilibrium, Family, Original, Root, Step, Trend, Verdict
-from derive.records.orbits import Centre, Cycle, FirstIntegral, GlobalStability, Nullcline, PhaseLine, Stretch
+from derive.records.orbits import (
+    Centre,
+    Cycle,
+    FirstIntegral,
+    GlobalStability,
+    Nullcline,
+    PhaseLine,
+    Stretch,
+    TwoCycle,
+)
 from derive.records.reproduction import Reproduction
 from derive.records.scope import Scope
 from derive.records.stability import Argument, Block, HigherOrder, Invasion, SettlingTotal, Test

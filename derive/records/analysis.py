@@ -9,7 +9,15 @@ from derive.model.declaration import Model
 from derive.model.frozen import FrozenDict
 from derive.records.bifurcations import Bifurcation, CodimensionTwo, Hysteresis, Regime
 from derive.records.equilibria import Equilibrium, Family, Trend
-from derive.records.orbits import Cycle, FirstIntegral, GlobalStability, Nullcline, Outbreak, PhaseLine
+from derive.records.orbits import (
+    Cycle,
+    FirstIntegral,
+    GlobalStability,
+    Nullcline,
+    Outbreak,
+    PhaseLine,
+    TwoCycle,
+)
 from derive.records.reproduction import Reproduction
 from derive.records.stability import Invasion
 from derive.records.steady_states import SteadyState, Survey
@@ -44,6 +52,7 @@ class Analysis:
     outbreak: Outbreak | None = None
     phase_lines: tuple[PhaseLine, ...] = ()
     cycles: tuple[Cycle, ...] = ()
+    two_cycles: tuple[TwoCycle, ...] = ()
     warnings: tuple[str, ...] = ()
     singular_points: tuple[
         Values, ...

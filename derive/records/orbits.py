@@ -135,3 +135,17 @@ class Cycle:
     period: float | None
     ranges: FrozenDict[Symbol, tuple[float, float]]
     start: tuple[float, ...] | None  # a point on the cycle
+    stable: bool | None = True  # numerically; None if its neighbours are closed too, as about a centre
+
+
+@dataclass(frozen=True)
+class TwoCycle:
+    """Two distinct feasible points that a map exchanges."""
+
+    points: tuple[Values, Values]
+    exists_if: Boolean
+    stable_if: Boolean  # given `exists_if`: every multiplier is inside the unit circle
+    trace: Expr  # of the Jacobian of the second iterate; with one state, the multiplier
+    determinant: Expr
+    original_exists_if: Boolean
+    original_stable_if: Boolean

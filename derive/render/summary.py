@@ -310,10 +310,19 @@ class Summary:
                 Points((centre.equilibrium,)),
                 f"{some}: oscillations neither grow nor fade.",
             ]
+        for pair in [each for each in analysis.two_cycles if each.stable_if is not sp.false][:1]:
+            exists = self.shown(pair.exists_if, pair.original_exists_if)
+            stable = self.shown(pair.stable_if, pair.original_stable_if)
+            if exists is None or stable is None:
+                yield ["For some parameters there is a 2-cycle."]
+                continue
+            where: Sentence = [] if exists is sp.true else [" where ", exists]
+            when: Sentence = [] if stable is sp.true else [" if also " if where else " if ", stable]
+            yield ["A 2-cycle exists", *where, ", and is stable", *when, "."]
         for cycle in analysis.cycles:
             how = "is proved" if cycle.polygon else "is seen numerically"
             yield [
-                "A cycle about ",
+                "An unstable cycle about " if cycle.stable is False else "A cycle about ",
                 Points((cycle.around,)),
                 f" {how}",
                 " at example values" * bool(cycle.values),

@@ -30,6 +30,12 @@ CRITICALITIES = {
     "both": "supercritical in some places and subcritical in others",
     "undecided": "criticality not decided",
 }
+COEFFICIENTS = {
+    "hopf": "first Lyapunov coefficient",
+    "neimark_sacker": "first Lyapunov coefficient",
+    "pitchfork": "cubic coefficient on the centre manifold",
+    "flip": "cubic coefficient of the second iterate on the centre manifold",
+}
 NO_BIFURCATION = "The equilibria have no bifurcation (those of cycles were not sought)"
 NO_EFFECT = "changes no stability, and the branches that meet there are not feasible"
 TRENDS = {
@@ -99,6 +105,26 @@ def criticality(bifurcation: Bifurcation) -> str:
     name = str(bifurcation.criticality)
     is_generic = name.endswith("critical") and bifurcation.criticality_scope != "everywhere"
     return CRITICALITIES.get(name, name) + ", exceptional points apart" * is_generic
+
+
+def is_on_edge(analysis: Analysis, name: str) -> bool:
+    """Whether a state that cannot take both signs is zero at this equilibrium."""
+    domains = analysis.system.domains
+    return any(value == 0 and not {-1, 1} <= domains[x].value for x, value in analysis[name].state.items())
+
+
+def offspring(bifurcation: Bifurcation, states: int) -> str:
+    """What a supercritical or subcritical one gives rise to. Further states may make that unstable."""
+    kind, is_soft = bifurcation.kind, bifurcation.criticality == "supercritical"
+    is_pair = kind in ("hopf", "neimark_sacker")
+    quality = "stable " * (states == 1 + is_pair) if is_soft else "unstable "
+    side = "unstable" if is_soft else "stable"
+    if kind == "pitchfork":
+        return f"two {quality}branches flank the middle one on the side where its eigenvalue is {side}"
+    orbit = {"hopf": "cycle", "flip": "2-cycle", "neimark_sacker": "invariant closed curve"}[kind]
+    verb = "grows" if is_soft else "surrounds the equilibrium"
+    critical = "the pair" if is_pair else "that eigenvalue"
+    return f"a small {quality}{orbit} {verb} on the side where {critical} is {side}"
 
 
 def direction(found: Direction) -> str | None:

@@ -1,27 +1,31 @@
-"""Stage: whether each Hopf bifurcation is supercritical, from the sign of the first Lyapunov coefficient."""
+"""Stage: whether a bifurcation is supercritical, from the sign of its cubic normal-form coefficient."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import sympy as sp
 from flint import ctx
 
-from derive.algebra.polynomials.formulas import all_of, any_of, atoms
+from derive.algebra.polynomials.formulas import all_of, any_of, atoms, negation
+from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.signs import NONZERO, POSITIVE, ZERO
 from derive.algebra.proof import effort
 from derive.algebra.proof.charts import Chart
 from derive.algebra.proof.prover import Region
 from derive.algebra.proof.sampling import BITS, COUNT, Balls, Sample, ball_sign, mapped_back
-from derive.analysis.bifurcations.normal_forms import eigenprojector, is_nonzero, lyapunov_coefficient
+from derive.analysis.bifurcations.normal_forms import Expansion, NormalForm, is_nonzero
 from derive.analysis.bifurcations.surfaces import Surface
-from derive.analysis.findings import Findings, Found, left_open
+from derive.analysis.findings import Findings, Found, left_open, skipped
 from derive.model.frozen import FrozenDict
 from derive.records import Bifurcation, Criticality
 from derive.records.scope import Scope
 
 NAMES: dict[int, Criticality] = {-1: "supercritical", 1: "subcritical"}
+OTHER_KINDS = {"pitchfork": "pitchfork", "flip": "flip", "neimark_sacker": "Neimark-Sacker"}
+BRIEFLY = 600_000  # steps for each of those, whose direction is an extra
 LARGEST_FIELD = 260  # terms in the Jacobian, times its size; past it the exact coefficient is out of reach
 FIRST_SAMPLES, SAMPLES = 6, 60  # tried for both signs, before the exact coefficient and if that fails
 
@@ -29,24 +33,38 @@ FIRST_SAMPLES, SAMPLES = 6, 60  # tried for both signs, before the exact coeffic
 def find_criticality(bifurcations: Sequence[Bifurcation], surfaces: Sequence[Surface]) -> Findings:
     records = list(bifurcations)
     for place, surface in enumerate(surfaces):
-        if records[place].kind != "hopf":
+        record, points = records[place], dict[int, Balls]()
+        if record.kind == "hopf":
+            verdict, scope = _verdict(surface, points)
+        elif record.kind in OTHER_KINDS and record.matters:
+            with effort.allowance(BRIEFLY):
+                verdict, scope = _verdict(surface, points)
+        else:
             continue
-        points: dict[int, Balls] = {}
-        verdict, scope = _verdict(surface, points)
         examples = {str(NAMES[sign]): _parameters(surface, point) for sign, point in sorted(points.items())}
         records[place] = replace(
-            records[place],
+            record,
             criticality=verdict,
             criticality_scope=scope,
             examples=FrozenDict(examples if verdict == "both" else {}),
         )
         yield Found(bifurcations=tuple(records))
-        if verdict == "undecided":
-            seen = "".join(f"; it is {name} at some points" for name in examples)
+        seen = "".join(f"; it is {name} at some points" for name in examples)
+        if verdict == "undecided" and record.kind == "hopf":
             yield left_open(
                 f"The sign of the first Lyapunov coefficient was not settled on the whole Hopf surface of "
-                f"{records[place].equilibrium}{seen}."
+                f"{record.equilibrium}{seen}."
             )
+        elif verdict == "undecided":
+            yield skipped(
+                f"The direction of the {OTHER_KINDS[record.kind]} bifurcation of {record.equilibrium} "
+                f"was not settled on its whole surface{seen}."
+            )
+
+
+def _normal_form(surface: Surface, expansion: Expansion, value: Callable[[Fraction], Any]) -> NormalForm:
+    square = None if surface.square is None else value(surface.square)
+    return NormalForm(surface.kind or "pitchfork", expansion, square)
 
 
 def _parameters(surface: Surface, point: Balls) -> FrozenDict[sp.Symbol, sp.Expr]:
@@ -81,18 +99,15 @@ def _try_samples(surface: Surface, points: dict[int, Balls], count: int) -> None
 
 def _try_point(surface: Surface, point: Balls, points: dict[int, Balls]) -> int | None:
     """Note the coefficient's sign here. Returns a diagonal entry of the projector that is not zero."""
-    assert surface.square is not None
     surface.jet.derivatives(3)
     with ctx.workprec(BITS):
         near = surface.jet.at(point)
-        square = near.evaluate(surface.square)
-        diagonal = [row[i] for i, row in enumerate(eigenprojector(near, square))]
-        k = next(
-            (i for i, entry in enumerate(diagonal) if is_nonzero(entry.re) or is_nonzero(entry.im)), None
-        )
+        form = _normal_form(surface, near, near.evaluate)
+        k = next((i for i, entry in enumerate(form.diagonal) if any(map(is_nonzero, entry))), None)
         if (
             k is not None
-            and (sign := ball_sign(lyapunov_coefficient(near, square, k)))
+            and all(map(is_nonzero, form.obstacles))
+            and (sign := ball_sign(form.coefficient(k)))
             and surface.crosses_at(point)
         ):
             points.setdefault(sign, point)
@@ -102,31 +117,29 @@ def _try_point(surface: Surface, point: Balls, points: dict[int, Balls]) -> int 
 def _exactly(surface: Surface, k: int, points: dict[int, Balls]) -> tuple[Criticality, Scope] | None:
     """On the chart that solves the equations for parameters, where the coefficient is a fraction."""
     ring = surface.locus.ring
-    assert surface.square is not None
     chart = Chart(ring).restricted(surface.region.facts, bounds=False)
     try:
         expansion = surface.jet.exactly(chart.pull_value)
         bulk = sum(len(entry) for row in expansion.jacobian for entry in row) * expansion.size
         if bulk > LARGEST_FIELD or effort.exhausted():
             return None
-        square = chart.pull_value(surface.square)
-        coefficient = lyapunov_coefficient(expansion, square, k)
+        form = _normal_form(surface, expansion, chart.pull_value)
+        coefficient = form.coefficient(k)
+        regular = all_of(ring.has(each, NONZERO) for each in form.obstacles)
     except (ZeroDivisionError, TooHardError):
         return None  # too long, another eigenvalue is critical all over the surface, or it is not smooth
-    if not chart.admits(ring.has(coefficient, NONZERO)):
+    if regular is False or not chart.admits(ring.has(coefficient, NONZERO)):
         return None
     signed = [ring.has(ring.generator(index), POSITIVE) for index in sorted(chart.positive)]
     region = Region(ring, all_of([chart.residual, *signed]))
     # The entry is not zero at one point, so on an irreducible surface it is zero on a set of measure zero.
     equations = [atom for atom in atoms(chart.residual) if atom.signs == ZERO]
-    if len(equations) > 1:
-        entry = eigenprojector(expansion, square)[k][k]
-        if not region.excludes(all_of([ring.has(entry.re, ZERO), ring.has(entry.im, ZERO)])):
-            return None
+    if len(equations) > 1 and not region.excludes(all_of(ring.has(x, ZERO) for x in form.diagonal[k])):
+        return None
     absent = set()
     for sign in (1, -1):
         if sign not in points:
-            search = region.find(wanted := ring.has(coefficient * sign, POSITIVE))
+            search = region.find(wanted := all_of([ring.has(coefficient * sign, POSITIVE), regular]))
             if search.point is not None:
                 for point in (_moderate(surface, chart, region.where(wanted)), search.point):
                     if point is not None and sign not in points:
@@ -135,7 +148,9 @@ def _exactly(surface: Surface, k: int, points: dict[int, Balls]) -> tuple[Critic
                 absent.add(sign)
     if len(points) + len(absent) < 2:
         return None
+    if not points and regular is not True and not region.find(regular).found:
+        return None  # resonant throughout, which says nothing of the coefficient
     if len(points) != 1:
         return ("both", "witness") if points else ("degenerate", "generic")
-    vanishes = any_of([ring.has(coefficient, ZERO), ring.has(coefficient.den, ZERO)])
+    vanishes = any_of([ring.has(coefficient, ZERO), ring.has(coefficient.den, ZERO), negation(regular)])
     return NAMES[next(iter(points))], "everywhere" if region.excludes(vanishes) else "generic"

@@ -16,6 +16,7 @@ from derive.algebra.polynomials.matrices import Matrix, dot, resolvent
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.proof.sampling import BITS, Balls, ball_value, fill_kernels
 from derive.analysis.equilibria.locus import Locus
+from derive.records import BifurcationKind
 
 Vector = Sequence[Any]
 Derivatives = dict[tuple[int, ...], Any]  # (component, state, state, ...) with the states in order
@@ -166,9 +167,20 @@ class Rotating:
         return self.conjugate * ((self.re * 0 + 1) / (self * self.conjugate).re)
 
 
+def _turned(expansion: Expansion, square: Any, harmonic: int) -> Rotating:
+    """The critical eigenvalue's harmonic: n iω, or for a map μ^n - 1 with μ = (1 + iω)/(1 - iω)."""
+    zero = expansion.zero
+    if not expansion.jet.locus.system.discrete:
+        return Rotating(zero, zero + harmonic, square)
+    power, half = Rotating(zero + 1, zero, square), Rotating(zero + 1, zero + 1, square)
+    for _ in range(harmonic):
+        power = power * half * half.conjugate.inverse
+    return power + -1
+
+
 def eigenprojector(expansion: Expansion, square: Any) -> Matrix:
-    """A multiple of the projector for the eigenvalue iω."""
-    return expansion.adjugate(Rotating(expansion.zero, expansion.zero + 1, square))
+    """A multiple of the projector for one of the critical pair."""
+    return expansion.adjugate(_turned(expansion, square, 1))
 
 
 def lyapunov_coefficient(expansion: Expansion, square: Any, k: int) -> Any:
@@ -178,14 +190,61 @@ def lyapunov_coefficient(expansion: Expansion, square: Any, k: int) -> Any:
     mirrored = [entry.conjugate for entry in right]
 
     def response(harmonic: int, push: Vector) -> Vector:
-        s = Rotating(expansion.zero, expansion.zero + harmonic, square)
+        s = _turned(expansion, square, harmonic)
         scale = expansion.characteristic(s).inverse
         return [dot(row, push) * scale for row in expansion.adjugate(s)]
 
     mean, double = response(0, expansion.form(right, mirrored)), response(2, expansion.form(right, right))
     cubic = dot(left, expansion.form(right, right, mirrored))
     total = cubic + dot(left, expansion.form(right, mean)) * 2 + dot(left, expansion.form(mirrored, double))
+    if expansion.jet.locus.system.discrete:
+        total = total * (_turned(expansion, square, 1) + 1).conjugate
     return (total * dot(left, right).inverse).re
+
+
+def flip_coefficient(expansion: Expansion, k: int) -> Any:
+    """The c of the normal form -(x + c x³) times a positive factor, so that c < 0 is supercritical."""
+    projector = expansion.adjugate(expansion.zero - 2)
+    left, right = projector[k], [row[k] for row in projector]
+    push, scale = expansion.form(right, right), expansion.characteristic(expansion.zero)
+    bend = [dot(row, push) / scale for row in expansion.adjugate(expansion.zero)]
+    cubic = dot(left, expansion.form(right, right, right)) + dot(left, expansion.form(right, bend)) * 3
+    return -cubic / dot(left, right)
+
+
+@dataclass(frozen=True)
+class NormalForm:
+    """The cubic coefficient of a pitchfork, flip, Hopf or Neimark-Sacker point: negative if supercritical."""
+
+    kind: BifurcationKind | None
+    expansion: Expansion
+    square: Any  # of ω, for a critical pair
+
+    @cached_property
+    def diagonal(self) -> list[tuple[Any, ...]]:
+        """The real and any imaginary part of each diagonal entry of the projector."""
+        if self.square is not None:
+            return [(r[i].re, r[i].im) for i, r in enumerate(eigenprojector(self.expansion, self.square))]
+        projector = self.expansion.adjugate(self.expansion.zero - 2 * (self.kind == "flip"))
+        return [(row[i],) for i, row in enumerate(projector)]
+
+    def coefficient(self, k: int) -> Any:
+        """Times a positive factor, where the diagonal's entry k is not zero."""
+        if self.square is not None:
+            return lyapunov_coefficient(self.expansion, self.square, k)
+        if self.kind == "flip":
+            return flip_coefficient(self.expansion, k)
+        return cubic_term(self.expansion, k) / dot(*null_vectors(self.expansion, k))
+
+    @property
+    def obstacles(self) -> list[Any]:
+        """Where one vanishes the normal form fails, though its coefficient may have a value."""
+        if self.kind == "hopf":
+            return []
+        at_one = [] if self.kind == "pitchfork" else [self.expansion.characteristic(self.expansion.zero)]
+        if self.kind == "neimark_sacker":
+            return [*at_one, self.square - 1, self.square - 3]  # the strong resonances 1:4 and 1:3
+        return [*at_one, sum((entry for (entry,) in self.diagonal), self.expansion.zero)]  # a double root
 
 
 def is_nonzero(ball: Any) -> bool:

@@ -137,6 +137,8 @@ def _portrait(analysis: Analysis, point: Values, where: str = "") -> tuple[str, 
         return "phase_portrait", f"Successive points of orbits{where}. {MARKS}."
     caption = f"Phase portrait{where}, with nullclines and equilibria."
     for cycle in analysis.cycles:
+        if cycle.values == point and cycle.stable is False:
+            return "phase_portrait", f"{caption} The heavy dashed curve is the unstable cycle."
         if cycle.values == point:
             proof = " The shaded polygon is a confined set." if cycle.polygon else ""
             return "phase_portrait", f"{caption} The heavy curve is the cycle.{proof}"

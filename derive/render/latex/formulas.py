@@ -38,6 +38,9 @@ def _formulas(page: Page) -> Iterator[tuple[str, Formula]]:
     yield from ((f"group.{symbol.name}", value) for symbol, value in analysis.scales.groups.items())
     for equilibrium in analysis.equilibria:
         yield from ((f"{equilibrium.name}.{key}", value) for key, value in _of(equilibrium))
+    for number, pair in enumerate(analysis.two_cycles, 1):
+        yield f"two_cycle.{number}.exists_if", pair.exists_if
+        yield f"two_cycle.{number}.stable_if", pair.stable_if
     yield "R0", analysis.R0
     for invasion in analysis.invasions:
         yield f"{invasion.equilibrium}.invasion.{invasion.invaders[0].name}", invasion.ratio

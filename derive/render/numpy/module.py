@@ -75,6 +75,15 @@ def files(analysis: Analysis) -> dict[str, str]:
             symbol: (name, len(analysis.parameters) + _roots(analysis[name]).index(state))
             for symbol, (name, state) in analysis.root_symbols.items()
         },
+        two_cycles=[
+            {
+                "name": f"two_cycle_{number}",
+                "points": coder.plain([x for point in pair.points for x in point.values()], "xp"),
+                "exists": coder.careful(pair.exists_if),
+                "stable": coder.careful(sp.And(pair.exists_if, pair.stable_if)),
+            }
+            for number, pair in enumerate(analysis.two_cycles, 1)
+        ],
         outbreak=analysis.outbreak and _outbreak(analysis.outbreak, original),
         integral=analysis.first_integral and coder.plain(analysis.first_integral.expression, "xp"),
         **HELPERS,

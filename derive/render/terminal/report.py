@@ -346,12 +346,19 @@ class Report:
             yield from packed(GENERAL_RULE)
 
     def cycles(self) -> Iterator[str]:
+        for pair in self.analysis.two_cycles:
+            one, other = map(self.say.point, pair.points)
+            exists = (
+                "always exists" if pair.exists_if is sp.true else self.say.just_if("exists", pair.exists_if)
+            )
+            yield f"2-cycle between {one} and {other}"
+            yield from (f"  {line}" for line in packed([exists, self.say.just_if("stable", pair.stable_if)]))
         for cycle in self.analysis.cycles:
             proof = "seen numerically, not proved"
             if cycle.polygon:
                 proof = f"proved by Poincaré-Bendixson on a polygon of {len(cycle.polygon)} edges"
             at = f" at {self.say.values(cycle.values)}" if cycle.values else ""
-            facts = [f"around {cycle.around}{at}", proof]
+            facts = [f"{'unstable, ' * (cycle.stable is False)}around {cycle.around}{at}", proof]
             if cycle.period is not None:
                 ranges = (f"{self.text(x)} in [{a:.4g}, {b:.4g}]" for x, (a, b) in cycle.ranges.items())
                 facts.append(f"numerically, period {cycle.period:.6g}, {', '.join(ranges)}")

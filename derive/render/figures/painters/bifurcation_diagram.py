@@ -9,7 +9,7 @@ import sympy as sp
 from matplotlib.axes import Axes
 
 from derive.model.frozen import FrozenDict
-from derive.numerics.cycles import closed_orbits
+from derive.numerics.cycles import basin_edges, closed_orbits, hard_onsets
 from derive.numerics.field import Field, Floats
 from derive.render.figures import labels, marks
 from derive.render.figures.plan import Figure
@@ -37,6 +37,7 @@ def bifurcation_diagram(ax: Axes, scene: Scene, figure: Figure) -> None:
     row = _row(scene, states)
     heights = [_without_poles(values[row]) for values in states.values()]
     heights.append(_attractors(ax, scene, figure, restless, row))
+    heights += [_basin_edges(ax, scene, figure, sweep, row), _two_cycles(ax, scene, figure, sweep, row)]
     ax.set(xlim=(sweep[0], sweep[-1]), ylim=marks.padded(np.concatenate(heights), 0.1))
     stable = {name: scene.equilibria[name].is_stable(*at) for name in states}
     branches(ax, scene, sweep, {name: values[row] for name, values in states.items()}, stable)
@@ -167,3 +168,37 @@ def _cycles(ax: Axes, scene: Scene, figure: Figure, restless: Floats, row: int) 
     if points:
         ax.plot(*np.transpose(points), "o", color=marks.ORANGE, markersize=3, label="extremes of\nthe cycle")
     return np.array([y for _, y in points])
+
+
+def _basin_edges(ax: Axes, scene: Scene, figure: Figure, sweep: Floats, row: int) -> Floats:
+    """The extremes of unstable cycles, and of the stable ones around them."""
+    if len(scene.analysis.states) != 2 or not hard_onsets(scene.analysis):
+        return np.zeros(0)
+    points: dict[bool, list[tuple[float, float]]] = {True: [], False: []}
+    for value in np.linspace(sweep[0], sweep[-1], 4 * CYCLES + 1)[1::2]:
+        field = Field(scene.analysis, FrozenDict({**figure.point, figure.varied[0]: sp.Float(value)}))
+        for _, loop in basin_edges(field, CYCLE_STEPS):
+            points[bool(loop.stable)] += [(value, loop.low[row]), (value, loop.high[row])]
+    for stable, label in ((True, "extremes of\nthe cycle"), (False, "extremes of the\nunstable cycle")):
+        if points[stable]:
+            face = marks.ORANGE if stable else "white"
+            ax.plot(*np.transpose(points[stable]), "o", color=marks.ORANGE, mfc=face, ms=3, label=label)
+    return np.array([y for each in points.values() for _, y in each])
+
+
+def _two_cycles(ax: Axes, scene: Scene, figure: Figure, sweep: Floats, row: int) -> Floats:
+    point, heights = {**figure.point, figure.varied[0]: sweep}, [np.zeros(0)]
+    for pair in scene.analysis.two_cycles:
+        with np.errstate(all="ignore"):
+            exists, stable = (
+                scene.evaluate(c, point) + 0 * sweep > 0 for c in (pair.exists_if, pair.stable_if)
+            )
+            curves = [
+                scene.evaluate(each[scene.analysis.states[row]], point) + 0 * sweep for each in pair.points
+            ]
+        for shown, dashes, label in ((stable, "-", "stable 2-cycle"), (~stable, "--", "2-cycle, not stable")):
+            for curve in curves if (exists & shown).any() else ():
+                values = np.where(exists & shown, curve, np.nan)
+                ax.plot(sweep, values, dashes, color=marks.ORANGE, linewidth=1.4, label=label)
+                heights.append(_without_poles(values))
+    return np.concatenate(heights)

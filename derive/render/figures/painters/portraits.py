@@ -7,9 +7,9 @@ import sympy as sp
 from contourpy import contour_generator
 from matplotlib.axes import Axes
 
-from derive.numerics.cycles import cycle
+from derive.numerics.cycles import DIGITS, STEPS, hard_onsets, measured_cycles
 from derive.numerics.field import Floats
-from derive.numerics.parameter_values import holds
+from derive.numerics.parameter_values import chosen_values, holds
 from derive.records import Cycle, Values
 from derive.render.figures import marks
 from derive.render.figures.motion import box, orbit, time_to_follow, typical_start
@@ -36,8 +36,25 @@ def cycle_at(scene: Scene, point: Values) -> Cycle | None:
     analysis = scene.analysis
     if len(analysis.states) != 2 or analysis.system.discrete:
         return None
-    recorded = (each for each in analysis.cycles if each.values == point)
-    return next(recorded, None) or cycle(analysis, **{p.name: value for p, value in point.items()})
+    recorded = (each for each in analysis.cycles if each.values == point and each.stable is not False)
+    return next(recorded, None) or next(
+        measured_cycles(analysis, _exact(scene, point), None, STEPS, DIGITS), None
+    )
+
+
+def _exact(scene: Scene, point: Values) -> Values:
+    return chosen_values(scene.analysis, {p.name: value for p, value in point.items()})
+
+
+def _cycles_at(scene: Scene, point: Values) -> list[Cycle]:
+    """The one about a repeller, or else the edge of a basin and what surrounds it."""
+    if found := cycle_at(scene, point):
+        return [found]
+    if not hard_onsets(scene.analysis):
+        return []
+    return list(
+        measured_cycles(scene.analysis, _exact(scene, point), None, STEPS // 10, DIGITS, unstable=True)
+    )
 
 
 def _projection(ax: Axes, scene: Scene, point: Values, rests: list[Rest]) -> None:
@@ -74,8 +91,9 @@ def _near_length(path: Floats, size: Floats) -> int:
 
 
 def _planar_flow(ax: Axes, scene: Scene, point: Values, rests: list[Rest], confined: bool) -> None:
-    found, positions = cycle_at(scene, point), [rest.position for rest in rests]
-    extremes = list(np.array(list(found.ranges.values())).T) if found else []
+    cycles, positions = _cycles_at(scene, point), [rest.position for rest in rests]
+    found = cycles[-1] if cycles else None
+    extremes = [corner for each in cycles for corner in np.array(list(each.ranges.values())).T]
     low, high = box(scene, [*positions, *extremes], 0.15 if found else 0.4)
     for rest in rests:  # orbits need room to turn about a focus or a centre
         if rest.kind.endswith(("focus", "centre")):
@@ -97,10 +115,12 @@ def _planar_flow(ax: Axes, scene: Scene, point: Values, rests: list[Rest], confi
     _beyond_totals(ax, scene, point)
     time = 3 * found.period if found and found.period else time_to_follow(scene, point, rests)
     _orbits(ax, scene, point, rests, low, size, time)
-    if found and found.start and found.period:
-        path = orbit(scene, point, np.array(found.start), found.period, size)[1]
-        ax.plot(*path, color="black", linewidth=2, label="cycle", zorder=5)
-        marks.arrow_along(ax, path, "black")
+    for each in cycles:
+        if each.start and each.period:
+            way, dashes, label = (-1, "--", "unstable cycle") if each.stable is False else (1, "-", "cycle")
+            path = orbit(scene, point, np.array(each.start), way * each.period, size)[1][:, ::way]
+            ax.plot(*path, dashes, color="black", linewidth=2, label=label, zorder=5)
+            marks.arrow_along(ax, path, "black")
 
 
 def _curves(scene: Scene, point: Values, low: Floats, high: Floats) -> Iterator[tuple[int, Floats]]:

@@ -306,6 +306,7 @@ class Views:
         return bool(
             analysis.first_integral
             or analysis.cycles
+            or analysis.two_cycles
             or analysis.outbreak
             or any(p.method for p in analysis.global_stability)
             or phase_line.applies(analysis)
