@@ -23,7 +23,7 @@ def test_known_directions(equations, real, kind, expected):
     assert {each.criticality for each in analysis.bifurcations if each.kind == kind} == {expected}
 
 
-@pytest.mark.parametrize(("p", "q", "c"), [(1, 0, 0), (0, 0, 1), (1, 2, -1), (-2, 1, 1), (1, -3, 2)])
+@pytest.mark.parametrize(("p", "q", "c"), [(1, 0, 0), (1, 2, -1), (-2, 1, 1), (1, -3, 2)])
 def test_neimark_sacker_against_the_drift_of_orbits_on_the_threshold(p, q, c):
     analysis = typed("x[t+1] = y", f"y[t+1] = y/2 - a*x + ({p})*x*y + ({q})*x^2 + ({c})*y^3", real=("x", "y"))
     [onset] = [b for b in analysis.bifurcations if (b.kind, b.equilibrium) == ("neimark_sacker", "trivial")]
@@ -40,3 +40,9 @@ def test_a_strong_resonance_gets_no_direction():
     [onset] = [b for b in analysis.bifurcations if (b.kind, b.equilibrium) == ("neimark_sacker", "trivial")]
     assert onset.criticality == "undecided"
     assert any("Neimark-Sacker" in line for line in analysis.skipped)
+
+
+def test_a_map_that_keeps_areas_on_the_threshold_is_degenerate():
+    analysis = typed("x[t+1] = y", "y[t+1] = y/2 - a*x + y^3", real=("x", "y"))
+    [onset] = [b for b in analysis.bifurcations if (b.kind, b.equilibrium) == ("neimark_sacker", "trivial")]
+    assert onset.criticality == "degenerate"
