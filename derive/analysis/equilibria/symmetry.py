@@ -114,11 +114,11 @@ def _mirror_pair(face: Face, start: Piece, rates: Mapping[int, Fraction]) -> lis
         return None
     if (exists := shorten(region, exists)) is False:
         return []
-    # Stating the second fact also keeps a rounded symmetric root from passing for one of the pair.
+    # Stating both facts also keeps a rounded symmetric root from passing for one of the pair.
     settles = ring.has(1 - gain * ring.substitute(gain, {u: ring.generator(v)}), POSITIVE)
     pieces = []
     for signs in (NEGATIVE, POSITIVE):
-        side = all_of([ring.has(here - ring.generator(v), signs), settles])
+        side = all_of([exists, ring.has(here - ring.generator(v), signs), settles])
         other = ring.substitute(rates[u], {v: response}).num
         links = (Link("linear", v, poly, response), Link("transcendental", u, other))
         pieces.append(Piece((), (), ring.substitute_in(side, {v: response}), links, single_if=exists))

@@ -24,7 +24,9 @@ TINTS = ("#ffffff", "#c9d8ec", "#f7e9d7", "#a9c7b0", "#ececec", "#d9b8a0", "#dcd
 
 
 def regime_map(ax: Axes, scene: Scene, figure: Figure) -> None:
-    x, y = window(scene, figure.point, figure.varied, PIXELS)
+    roots = (root for each in scene.analysis.equilibria for root in each.roots)
+    is_scanned = any(not root.coefficients for root in roots)  # such a root is slow to find at each pixel
+    x, y = window(scene, figure.point, figure.varied, PIXELS // 3 if is_scanned else PIXELS)
     points = list(_codimension_two(scene, figure))
     x, y = (_widened(axis, [place[k] for _, place in points]) for k, axis in enumerate((x, y)))
     grid = np.meshgrid(x, y)
