@@ -13,5 +13,5 @@ model = Flow(
         r: "growth rate of the budworms",
         q: "carrying capacity of the foliage",
     },
-    values={r: 0.5, q: 10},
+    values={r: 0.55, q: 10},
 )

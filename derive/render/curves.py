@@ -34,7 +34,7 @@ def replaces_equation(bifurcation: Bifurcation) -> bool:
 def hysteresis(found: Hysteresis) -> list[str | sp.Basic]:
     """One sentence, in words and formulas."""
     if found.parameter is None:
-        return ["There is hysteresis: near the cusp, two folds bound a range with two stable states."]
+        return ["There is hysteresis: near a cusp, two folds bound a range with two stable states."]
     low, high = (sp.Float(x, 6) if x.is_Float else x for x in found.between)
     ends = [sp.Eq(found.parameter, x, evaluate=False) for x in (low, high)]
     return [

@@ -10,7 +10,8 @@ import sympy as sp
 from derive import catalogue
 from tests.support import analysed, evaluators, holds, module, typed
 
-NUMERIC = [name for name in catalogue.NAMES if name not in ("gause", "kolmogorov")]
+WITHOUT_CLOSED_FORMS = ("gause", "kolmogorov", "spruce_budworm", "toggle_switch")
+NUMERIC = [name for name in catalogue.NAMES if name not in WITHOUT_CLOSED_FORMS]
 CANCELLING = {
     "ivlev": "N' = N*(1 - N/K) - P*(1 - exp(-N)); P' = P*(b*(1 - exp(-N)) - d)",
     "hassell": "N[t+1] = R*N/(1 + N)^b",

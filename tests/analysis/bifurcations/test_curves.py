@@ -8,7 +8,6 @@ from derive.render.latex.formulas import formulas
 from tests.support import agree, analysed, equal, module, printed, read, typed
 
 PLANE = ("x", "y", "a", "b")
-SQUARE = "(x^2 + y^2)"
 
 
 def by_name(values):
@@ -99,10 +98,8 @@ def test_a_double_zero_eigenvalue_needs_both_quadratic_terms(term, count):
     assert [each.kind for each in at_origin] == ["bogdanov_takens"] * count
 
 
-@pytest.mark.parametrize(
-    ("term", "attracts"), [(f"- {SQUARE}^2", [True]), (f"+ {SQUARE}^2", [False]), ("", [])]
-)
+@pytest.mark.parametrize(("term", "attracts"), [("+ x^5", [True]), ("- x^5", [False]), ("", [])])
 def test_a_bautin_point_needs_a_second_lyapunov_coefficient(term, attracts):
-    growth = f"(a + b*{SQUARE} {term})"
-    analysis = typed(f"x' = x*{growth} - y", f"y' = y*{growth} + x", real=PLANE)
+    """In a Liénard system the first odd term decides, and with none there is a centre."""
+    analysis = typed(f"x' = y - (a*x + x^2 + b*x^3 {term})", "y' = -x", real=PLANE)
     assert [each.is_stable for each in analysis.codimension_two if each.kind == "bautin"] == attracts

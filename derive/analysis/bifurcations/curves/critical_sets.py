@@ -51,7 +51,11 @@ class CriticalSet:
         locus, ring = self.locus, self.ring
         if not self.is_whole:
             states = (ring.generator(i) - v for i, v in locus.values.items() if i not in self.zeros)
-            return [*states, *(Fraction(each.poly) for each in (*locus.roots, self.surface.factor))]
+            return [
+                *states,
+                *(Fraction(root.poly) for root in locus.roots),
+                Fraction(self.surface.factor.poly),
+            ]
         c = self.characteristic
         critical = c[-1] if self.surface.kind is None else c[1] if len(c) == 3 else c[1] * c[2] - c[3]
         return [*locus.face.equations, critical]

@@ -1,5 +1,7 @@
 """Stage: whether two folds bound a range with two stable states, each of which ends at one of them."""
 
+from sympy import Expr
+
 from derive.analysis.findings import Findings, Found
 from derive.records import Analysis, Hysteresis
 
@@ -14,9 +16,9 @@ def find_hysteresis(analysis: Analysis) -> Findings:
 def _between_folds(analysis: Analysis) -> Hysteresis | None:
     """With no other bifurcation in the range, what holds at one point of it holds throughout."""
     [parameter] = analysis.parameters
-    places, meetings = {}, set[frozenset[str]]()
+    places, meetings = dict[float, tuple[str, Expr]](), set[frozenset[str]]()
     for each in analysis.bifurcations:
-        values = [n[parameter] for n in each.curve.numbers] if each.curve else [each.value]
+        values: list[Expr] = [n[parameter] for n in each.curve.numbers] if each.curve else [each.value]
         if not all(value is not None and value.is_number for value in values):
             return None
         places |= {float(value): (each.kind, value) for value in values}

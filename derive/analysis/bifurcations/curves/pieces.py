@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 from flint import arb, ctx, fmpq_poly
@@ -126,7 +127,7 @@ def _isolated(part: Component, variable: int, facts: Formula) -> Iterator[Balls]
                 raise TooHardError("its feasibility was not decided")
 
 
-def _univariate(poly: Poly, variable: int) -> fmpq_poly:
+def _univariate(poly: Poly, variable: int) -> Any:
     by_power = {powers[variable]: coefficient for powers, coefficient in poly.terms()}
     return fmpq_poly([by_power.get(k, 0) for k in range(max(by_power) + 1)])
 

@@ -13,12 +13,14 @@ from derive.numerics.field import Floats, compiled
 from derive.records import CodimensionTwo, Regime
 from derive.records.bifurcations import POINT_NAMES
 from derive.render.figures import labels, marks
+from derive.render.figures.loading import load
 from derive.render.figures.plan import Figure
 from derive.render.figures.scene import Scene
 from derive.render.figures.windows import window
 
 PIXELS, WIRES, SPACING = 320, 20, 16
 POINTER = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}  # to a thin regime
+ALONG = np.geomspace(1e-3, 1e3, 4000)  # sizes of the coordinate of a parametric curve
 MARKERS = {"cusp": "o", "bogdanov_takens": "s", "bautin": "D"}
 TINTS = ("#ffffff", "#c9d8ec", "#f7e9d7", "#a9c7b0", "#ececec", "#d9b8a0", "#dcd6ee", "#b4b4b4")
 
@@ -57,12 +59,25 @@ def regime_map(ax: Axes, scene: Scene, figure: Figure) -> None:
             label=f"{number}: {_outcome(scene, regime)}",
         )
     _name_boundaries(ax, scene, figure, grid, index)
+    if any(kind == "cusp" for kind, _ in points):
+        _trace_folds(ax, scene, figure, x, y)
     for kind, place in points:
         if x[0] <= place[0] <= x[-1] and y[0] <= place[1] <= y[-1]:
-            style = {"color": "black", "markersize": 5, "zorder": 5, "clip_on": False}
+            style: dict[str, Any] = {"color": "black", "markersize": 5, "zorder": 5, "clip_on": False}
             ax.plot(*place, MARKERS[kind], label=POINT_NAMES[kind], **style)
     ax.set(xlabel=scene.symbol(figure.varied[0]), ylabel=scene.symbol(figure.varied[1]))
     marks.legend(ax)
+
+
+def _trace_folds(ax: Axes, scene: Scene, figure: Figure, x: Floats, y: Floats) -> None:
+    """From their formulas, since the wedge at a cusp is thinner than a pixel."""
+    for curve in dict.fromkeys(each.curve for each in scene.analysis.bifurcations if each.kind == "fold"):
+        if curve and set(curve.values) == set(figure.varied):
+            others = [float(figure.point[p]) for p in scene.analysis.parameters if p not in curve.values]
+            values = load(scene.analysis).LOCATED[curve.name](np.r_[-ALONG[::-1], ALONG], *others)
+            across, up = (values[p.name] for p in figure.varied)
+            inside = (x[0] <= across) & (across <= x[-1]) & (y[0] <= up) & (up <= y[-1])
+            ax.plot(np.where(inside, across, np.nan), up, color="black", linewidth=0.9)
 
 
 def _codimension_two(scene: Scene, figure: Figure) -> Iterator[tuple[str, list[float]]]:
