@@ -168,6 +168,10 @@ def _critical_quantities(
         yield "flip", locus.reduce(plane[0]), None
     if n == 1 or plane[0] == 0 or not signed.isdisjoint({("trace", 0), ("product", 0), ("hurwitz", n - 1)}):
         return
+    if n == len(linearisation.matrix) == 2:
+        (_, above), (below, _) = linearisation.matrix
+        if locus.ring.evident_sign(above * below) == 1:
+            return  # the eigenvalues are real
     unsought = f"{'Neimark-Sacker' if discrete else 'Hopf'} bifurcations of {locus.label} were not sought"
     too_long = f"{unsought}: their equation is too long to use."
     if n > 3 and sum(map(len, plane)) > PAGE:

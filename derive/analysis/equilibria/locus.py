@@ -150,6 +150,11 @@ class Locus:
         """Whether its stability is better stated in its coordinates than sought in the parameters."""
         return self.is_long or (bool(self.roots) and len(self.system.parameters) > CROWDED + 2 * self.closed)
 
+    @property
+    def is_left_to_cells(self) -> bool:
+        """Whether its equation is of a degree at which the solver stalls, and the cells have counted it."""
+        return bool(self.generic_exists) and len(self.roots[0].parts) > 6
+
     def condition(
         self,
         formula: Formula,

@@ -53,7 +53,7 @@ def find_stability(system: System, loci: Sequence[Locus], equilibria: Sequence[E
     is_large = len(system.states) > 2 and equilibria
     totals = settling_totals(system, equilibria[0].reduced, equilibria[0].scales) if is_large else []
     for locus in loci:
-        effort.renew(locus.label, cursory=locus.is_opaque)
+        effort.renew(locus.label, cursory=locus.is_opaque or locus.is_left_to_cells)
         try:
             slopes, off_kinks = own_slopes(locus, jacobian)
             linearisations[locus] = linearisation = linearise(locus, slopes, totals)
@@ -110,7 +110,7 @@ def _assess(linearisation: Linearisation, exists_if: Mapping[str, Boolean], off_
     for name, exists in zip(locus.names, locus.exists, strict=True):
         attracts_if = _attracts(locus, None if is_named or cooperative else exists, exists_if[name], stable)
         yield Amended(name, attracts_if=attracts_if, branch_verdict=verdicts.get(name), **fields)
-    for factor in factors_in(stable.formula):
+    for factor in () if locus.is_left_to_cells else factors_in(stable.formula):
         if not all(locus.region.find(ring.has(factor.poly, signs)).settled for signs in (POSITIVE, NEGATIVE)):
             yield left_open(
                 f"The stability condition of {locus.label} is correct, but it was not decided "
