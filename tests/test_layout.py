@@ -23,7 +23,7 @@ LAYERS = {
     "algebra.polynomials": POLYNOMIALS,
     "algebra.proof": POLYNOMIALS,
     "algebra.shortening": [*POLYNOMIALS, "algebra.proof"],
-    "algebra.solving": [*POLYNOMIALS, "algebra.proof", "algebra.shortening"],
+    "algebra.solving": [*POLYNOMIALS, "algebra.proof", "algebra.shortening", "records.ranked_root"],
     "numerics": ["model", "records", "algebra"],
     "analysis": ["model", "records", "algebra", "numerics"],
     "render": ["model", "records", "numerics", "catalogue"],

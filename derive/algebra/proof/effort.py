@@ -44,6 +44,17 @@ def renew(place: str = "", cursory: bool = False) -> None:
         current.place, current.spent, current.failures, current.is_cursory = place, 0, 0, cursory
 
 
+@contextmanager
+def cursory(wanted: bool) -> Iterator[None]:
+    """For a while try only charts and samples, if that is wanted."""
+    current = _current.get() or Allowance(0)
+    before, current.is_cursory = current.is_cursory, current.is_cursory or wanted
+    try:
+        yield
+    finally:
+        current.is_cursory = before
+
+
 def spend(steps: int) -> None:
     if current := _current.get():
         current.spent += steps

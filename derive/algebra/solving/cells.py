@@ -96,11 +96,11 @@ class Fibre:
         """For each feasible root, in increasing order. The point must be off the critical surfaces."""
         at = {i: point[self.ring.symbols[i]] for i in self.parameters}
         variable = self.root.variable if self.root else 0
-        polys = {factor: _line(factor.poly, at, variable) for factor in self.factors}
+        polys = {factor: on_line(factor.poly, at, variable) for factor in self.factors}
         if self.root is None:
             tables = [{factor: _sign(poly(0)) for factor, poly in polys.items()}]
         else:
-            equation = _line(self.root.poly, at, variable)
+            equation = on_line(self.root.poly, at, variable)
             others = {factor: poly for factor, poly in polys.items() if poly % equation != 0}
             rest = prod(others.values(), start=fmpq_poly([1]))
             if equation.gcd(rest).degree() > 0:
@@ -189,7 +189,7 @@ def _project(ring: Ring, factors: list[Factor], left: set[int], work: Work) -> d
 
 def _stack(ring: Ring, cell: Cell, variable: int, factors: Sequence[Factor], work: Work) -> Iterator[Cell]:
     at = {ring.index[symbol]: value for symbol, value in cell.point.items()}
-    polys = [_line(factor.poly, at, variable) for factor in factors]
+    polys = [on_line(factor.poly, at, variable) for factor in factors]
     work.spend(sum(200 + p.degree() ** 2 * (3 + p.numer().height_bits() / 100) for p in polys))
     roots = isolate(polys, variable in ring.positive, ROOM)
     work.spend(len(roots) * (200 + 5 * len(polys)))
@@ -213,7 +213,7 @@ def _carried(poly: Poly, source: Ring, target: Ring) -> Poly:
     return target.context.from_dict(terms)
 
 
-def _line(poly: Poly, at: Mapping[int, fmpq], variable: int) -> Any:
+def on_line(poly: Poly, at: Mapping[int, fmpq], variable: int) -> Any:
     """The polynomial in one variable that is left when the others have these values."""
     by_power = {powers[variable]: c for powers, c in (poly.subs(dict(at)) if at else poly).terms()}
     return fmpq_poly([by_power.get(k, 0) for k in range(max(by_power, default=0) + 1)])

@@ -57,7 +57,8 @@ def find_bifurcations(
                 continue
             if kind := surface.classified() if surface.witness.found else None:
                 used = [locus.ring.index[each.parameter] for each in found if each.parameter is not None]
-                record, always = _record(surface, kind, [*locus.prefer, *used], linearisation.stable)
+                with effort.cursory(locus.is_left_to_cells):
+                    record, always = _record(surface, kind, [*locus.prefer, *used], linearisation.stable)
                 if always is not None and not linearisation.is_named:
                     enough[record.equilibrium] = always
                 record = replace(record, original=translator.condition(record.condition))

@@ -14,8 +14,9 @@ from derive.algebra.polynomials.matrices import dot
 from derive.algebra.polynomials.roots import total_derivative
 from derive.algebra.polynomials.signs import NONZERO, POSITIVE, ZERO
 from derive.algebra.proof.prover import Region, Search
-from derive.algebra.proof.sampling import BITS, Balls
+from derive.algebra.proof.sampling import BITS, Balls, surely_holds
 from derive.algebra.shortening.radicals import plainest
+from derive.algebra.solving.tangencies import common_zeros
 from derive.analysis.bifurcations import normal_forms
 from derive.analysis.bifurcations.normal_forms import Jet, is_nonzero
 from derive.analysis.equilibria.locus import Locus
@@ -64,7 +65,7 @@ class Surface:
 
     @cached_property
     def witness(self) -> Search:
-        search = self.region.find(self.generic)
+        search = self._by_elimination() or self.region.find(self.generic)
         if search.point is None or self._folds_at(search.point) or self.crosses_at(search.point):
             return search
         ring = self.locus.ring
@@ -73,6 +74,18 @@ class Surface:
             turning = (ring.derivative(Fraction(root.poly), root.variable) for root in self.locus.roots)
             moving = any_of([moving, *(ring.has(slope, ZERO) for slope in turning)])
         return self.region.find(all_of([self.generic, moving]))
+
+    def _by_elimination(self) -> Search | None:
+        """Where the solver would stall. The factor's image vanishes if the other images do not."""
+        locus = self.locus
+        if not locus.is_left_to_cells or len(locus.roots) > 1 or locus.ring.kernels:
+            return None
+        facts = all_of([locus.given.facts, locus.piece.side, self.side, self.generic])
+        off_image = product_has([self.equation], NONZERO)
+        for point in common_zeros(locus.ring, locus.roots[0], self.factor.poly, facts):
+            if surely_holds(facts, point) and not surely_holds(off_image, point):
+                return Search(point)
+        return None
 
     @property
     def creeps(self) -> bool:

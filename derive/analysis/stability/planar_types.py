@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import sympy as sp
 
 from derive.algebra.cutoffs import PHRASE
-from derive.algebra.polynomials.formulas import all_of, weight
+from derive.algebra.polynomials.formulas import Formula, all_of, weight
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.signs import NEGATIVE, NONNEGATIVE, POSITIVE, Signs
+from derive.algebra.proof import effort
 from derive.algebra.shortening.conditions import Condition
 from derive.algebra.shortening.inequalities import relation
 from derive.analysis.equilibria.locus import Locus
@@ -27,7 +28,9 @@ def find_kinds(linearisations: Linearisations, equilibria: Sequence[Equilibrium]
                 f"No type is given for {locus.label}, since its linearisation depends on an exponent."
             )
         else:
-            kinds = FrozenDict(_kinds(locus, records[locus.names[0]], trace, determinant))
+            (_, above), (below, _) = linearisation.matrix
+            is_real = locus.ring.evident_sign(above * below) == 1
+            kinds = FrozenDict(_kinds(locus, records[locus.names[0]], trace, determinant, is_real))
             for name in locus.names:
                 yield Amended(name, kinds=kinds, slope_rule=_slope_rule(linearisation, determinant))
 
@@ -44,28 +47,34 @@ def _slope_rule(linearisation: Linearisation, determinant: Fraction) -> tuple[sp
     return None
 
 
-def _kinds(locus: Locus, record: Equilibrium, trace: Fraction, determinant: Fraction) -> dict[str, sp.Basic]:
+def _kinds(
+    locus: Locus, record: Equilibrium, trace: Fraction, determinant: Fraction, is_real: bool
+) -> dict[str, sp.Basic]:
+    def short(formula: Formula) -> sp.Basic:
+        with effort.cursory(locus.is_left_to_cells):
+            return locus.condition(formula).written
+
     ring, region, found = locus.ring, locus.region, {}
     if not region.excludes(saddle := ring.has(determinant, NEGATIVE)):
-        found["saddle"] = locus.condition(saddle).written
+        found["saddle"] = short(saddle)
     turning = ring.has(determinant, POSITIVE)
     if region.excludes(turning):
         return found
     if region.sign(trace) == 0:  # elsewhere a zero trace is a Hopf point, which is seldom a true centre
-        return found | {"centre": locus.condition(turning).written}
-    shapes = {"node": NONNEGATIVE, "focus": NEGATIVE}
+        return found | {"centre": short(turning)}
+    shapes = {"node": NONNEGATIVE} | ({} if is_real else {"focus": NEGATIVE})
     spreads = {
         shape: _spread(locus, record, trace**2 - determinant * 4, signs) for shape, signs in shapes.items()
     }
     for stability, signs in (("stable", NEGATIVE), ("unstable", POSITIVE)):
         side = all_of([turning, ring.has(trace, signs)])
         occurring = [shape for shape in shapes if not region.excludes(all_of([side, spreads[shape].formula]))]
-        common = locus.condition(side).written if occurring else sp.false
+        common = short(side) if occurring else sp.false
         for shape in occurring:
             needed = [spreads[shape].written] * (len(occurring) > 1)
             forms = [joined(sp.And, [common, *needed])]
             if needed and weight(whole := all_of([side, spreads[shape].formula])) <= PHRASE:
-                forms.append(locus.condition(whole).written)
+                forms.append(short(whole))
             found[f"{stability} {shape}"] = min(forms, key=size)
     return found
 
