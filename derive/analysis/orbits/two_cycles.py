@@ -12,7 +12,7 @@ from math import prod
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.cutoffs import LINE, PAGE, PARAGRAPH
+from derive.algebra.cutoffs import LINE, PAGE, PARAGRAPH, PHRASE
 from derive.algebra.polynomials.formulas import Atom, Formula, all_of, any_of, factors_in, variables_in
 from derive.algebra.polynomials.fractions import Fraction, Poly, coefficients, degree
 from derive.algebra.polynomials.matrices import dot
@@ -239,7 +239,10 @@ def _described(search: _Search, pair: _Pair, translator: Translator) -> TwoCycle
     stable = all_of(ring.has(each, POSITIVE) for each in margins)
     prefer = preferred(system, ring)
     exists_if, stable_if = _written(region, exists, prefer), _written(region.where(exists), stable, prefer)
-    radical = sp.S.One if pair.square == 1 else raised(compact(ring, pair.square), sp.S.Half)
+    radicand = compact(ring, pair.square)
+    if radicand.is_Mul and len(pair.square) <= PHRASE // 2:
+        radicand = sp.expand(radicand)  # sympy would split the root of a product
+    radical = sp.S.One if pair.square == 1 else raised(radicand, sp.S.Half)
     one, other = (
         FrozenDict(
             (x, _coordinate(search, pair, value, sign, radical))

@@ -104,6 +104,8 @@ def _state_space(
     )  # a projection shows its attractor
     shown = not examples or restless or bool(cycle and cycle.polygon)
     yield Figure(kind, kind, caption, default if cycle else point, shown=shown)
+    for edge in (each for each in analysis.cycles if each.stable is False and each is not cycle):
+        yield Figure("unstable_cycle", kind, _portrait(analysis, edge.values)[1], edge.values)
     if flat and len(analysis.regimes) <= MOST_PORTRAITS:
         for number, example in examples.items():
             regime = analysis.regimes[number - 1]

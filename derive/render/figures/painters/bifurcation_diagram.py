@@ -175,7 +175,12 @@ def _basin_edges(ax: Axes, scene: Scene, figure: Figure, sweep: Floats, row: int
     if len(scene.analysis.states) != 2 or not hard_onsets(scene.analysis):
         return np.zeros(0)
     points: dict[bool, list[tuple[float, float]]] = {True: [], False: []}
-    for value in np.linspace(sweep[0], sweep[-1], 4 * CYCLES + 1)[1::2]:
+    # The branch may be short, so points crowd about each change of regime.
+    index, _ = scene.outcomes({**figure.point, figure.varied[0]: sweep})
+    offsets = np.ptp(sweep) * np.array([0.003, 0.012, 0.027, 0.048])
+    near = sweep[np.flatnonzero(np.diff(index))[:3], None] + np.r_[offsets, -offsets]
+    values = np.r_[np.linspace(sweep[0], sweep[-1], 2 * CYCLES + 1)[1::2], near.ravel()]
+    for value in values[(values > sweep[0]) & (values < sweep[-1])]:
         field = Field(scene.analysis, FrozenDict({**figure.point, figure.varied[0]: sp.Float(value)}))
         for _, loop in basin_edges(field, CYCLE_STEPS):
             points[bool(loop.stable)] += [(value, loop.low[row]), (value, loop.high[row])]
