@@ -163,11 +163,12 @@ class Locus:
         keep_radicals: bool = True,
     ) -> Condition:
         """The short form of a condition on the roots and parameters, given that the equilibrium exists."""
+        short = short_condition(region or self.region, formula, self.roots, self.prefer, hints, keep_radicals)
         if region is None and len(self.roots) == 1 and not is_polynomial(self.ring, root := self.roots[0]):
-            plain = at_lone_root(self.given, root.variable, root.poly, formula)
+            plain = at_lone_root(self.given, root.variable, root.poly, short.formula)
             if plain is not None and self.exists and (exists := self.exists[0]) is not None:
                 return short_condition(self.given.where(exists), plain, prefer=self.prefer)
-        return short_condition(region or self.region, formula, self.roots, self.prefer, hints, keep_radicals)
+        return short
 
     def fibre(self, watched: Formula = True) -> Fibre:
         """For a division into cells: in the first root alone, the later ones being eliminated."""

@@ -163,7 +163,7 @@ def _test(locus: Locus, criterion: Criterion, degree: int) -> tuple[records.Test
     if sign is not None:
         condition = Condition(sign == required, sp.S(sign == required))
     else:
-        condition = locus.condition(ring.has(locus.reduce(quantity) * required, POSITIVE))
+        condition = locus.condition(ring.has(locus.reduce(quantity) * required, POSITIVE), locus.region)
     expression = value = None
     if len(quantity) <= PARAGRAPH:
         expression, value = compact(ring, quantity, locus.region.cloud), locus.closed_form(quantity)
