@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from derive import catalogue
     from derive.model.declaration import Flow, Map, Scaling
+    from derive.model.delays import lag
     from derive.model.errors import ModelError
     from derive.model.readers.files import read
     from derive.model.readers.text import parse
     from derive.pipeline import analyse
     from derive.render.writing import write
 
-__all__ = ["Flow", "Map", "ModelError", "Scaling", "analyse", "catalogue", "parse", "read", "write"]
+__all__ = ["Flow", "Map", "ModelError", "Scaling", "analyse", "catalogue", "lag", "parse", "read", "write"]
 
 # Loaded on first use, so that `derive --help` does not wait for sympy.
 _HOMES = {
@@ -21,6 +22,7 @@ _HOMES = {
     "ModelError": "model.errors",
     "Scaling": "model.declaration",
     "analyse": "pipeline",
+    "lag": "model.delays",
     "parse": "model.readers.text",
     "read": "model.readers.files",
     "write": "render.writing",

@@ -22,7 +22,9 @@ def parameter_region(
     others = sorted({s for each in extra for s in each.free_symbols}, key=sp.default_sort_key)
     symbols = [*system.states, *system.eliminated, *system.parameters, *others]
     ring = Ring(
-        symbols, signed, spare + room_for([*system.rates, *system.assumptions, *system.bounds, *extra])
+        symbols,
+        signed,
+        spare + room_for([*system.rates, *system.delayed, *system.assumptions, *system.bounds, *extra]),
     )
     facts = [ring.has(ring(parameter), system.domains[parameter].value) for parameter in system.parameters]
     for assumption in system.assumptions:

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from derive.model.delays import check_diffusion, delay_of
 from derive.model.domains import parameter_domain, state_domain
 from derive.model.errors import ModelError
 from derive.model.expressions import TIME, checked, checked_condition, substituted, symbols_in
@@ -54,6 +55,7 @@ class Model:
     initial: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     warnings: Sequence[str] = field(default=(), compare=False)  # from reading it, such as a likely slip
     new_infections: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    diffusion: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     decimals: bool = field(default=False, compare=False)
 
     discrete: ClassVar[bool]
@@ -67,6 +69,7 @@ class Model:
         typed = self.equations
         _set(self, equations=_definitions(typed, "the equations"))
         _set(self, decimals=bool(self.decimals) or any(sp.S(each).has(sp.Float) for each in typed.values()))
+        self._check_waves()
         self._check_symbols()
         self._check_scaling()
         _set(self, assume=self._assumptions())
@@ -79,7 +82,15 @@ class Model:
 
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
-        return tuple(each for each in symbols_in(self.equations.values()) if each not in self.equations)
+        return tuple(
+            each
+            for each in symbols_in([*self.equations.values(), *self.diffusion.values()])
+            if each not in self.equations
+        )
+
+    @property
+    def delay(self) -> sp.Expr | None:
+        return delay_of(self.equations)
 
     def with_values(self, /, **numbers: Any) -> Self:
         """With other values for parameters or initial states. A value of a new sign widens the symbol."""
@@ -122,13 +133,18 @@ class Model:
         assume = {old: old.xreplace(new) for old in self.assume}
         if broken := [old for old, each in assume.items() if each is sp.false]:
             raise ModelError(f"these values break the assumption {broken[0]}")
-        left = set(symbols_in([*equations, *equations.values()]))
+        diffusion = {new.get(x, x): each.xreplace(new) for x, each in self.diffusion.items()}
+        diffusion = {x: each for x, each in diffusion.items() if each != 0}
+        check_diffusion(diffusion, equations)
+        delay_of(equations)
+        left = set(symbols_in([*equations, *equations.values(), *diffusion.values()]))
 
         def kept(mapping: Mapping[sp.Symbol, Any]) -> dict[sp.Symbol, Any]:
             return {new.get(key, key): value for key, value in mapping.items() if new.get(key, key) in left}
 
         return self._with(
             equations=equations,
+            diffusion=diffusion,
             scaling="auto" if isinstance(self.scaling, Scaling) else self.scaling,
             assume=tuple(
                 each for each in assume.values() if each is not sp.true and each.free_symbols <= left
@@ -146,8 +162,23 @@ class Model:
         _set(model, **{key: FrozenDict(v) if isinstance(v, dict) else v for key, v in fields.items()})
         return model
 
+    def _check_waves(self) -> None:
+        given = _mapping(self.diffusion, "diffusion")
+        if any(isinstance(key, tuple) or isinstance(value, Mapping) for key, value in given.items()):
+            raise ModelError("cross-diffusion is not supported; give one coefficient for each mobile state")
+        given = {state: each for state, each in _definitions(given, "diffusion").items() if each != 0}
+        check_diffusion(given, self.states)
+        _set(self, diffusion=FrozenDict({state: given[state] for state in self.states if state in given}))
+        if self.delay is not None and self.diffusion:
+            raise ModelError("a delay together with diffusion is not supported")
+        if self.delay is not None or self.diffusion:
+            if self.discrete:
+                raise ModelError("a map has neither delay nor diffusion; add a state for each earlier value")
+            if any(rate.has(AppliedUndef) for rate in self.equations.values()) and not self.diffusion:
+                raise ModelError("a delay together with unspecified functions is not supported")
+
     def _check_symbols(self) -> None:
-        symbols = symbols_in([*self.states, *self.equations.values()])
+        symbols = symbols_in([*self.states, *self.equations.values(), *self.diffusion.values()])
         for symbol in symbols:
             if symbol.name in TIME:
                 raise ModelError(

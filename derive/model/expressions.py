@@ -9,11 +9,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from derive.model.delays import lag
 from derive.model.errors import ModelError
 from derive.model.limits import MOST_DIGITS, check_size
 
 HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh)
-FUNCTIONS = (sp.exp, sp.log, sp.sin, sp.cos, sp.Abs, sp.Min, sp.Max)
+FUNCTIONS = (sp.exp, sp.log, sp.sin, sp.cos, sp.Abs, sp.Min, sp.Max, lag)
 SUPPORTED = (sp.Symbol, sp.Rational, sp.NumberSymbol, sp.Add, sp.Mul, sp.Pow, *FUNCTIONS)
 TIME = ("t", "time")
 
@@ -85,6 +86,8 @@ def _check_parts(part: sp.Basic, where: str) -> None:
         raise ModelError(f"{where} is not real, because of {part}{hint}")
     if part.is_Symbol and (part.is_real is False or not part.name.strip()):
         raise ModelError(f"{where} has the symbol {part.name!r}, but symbols must be real and have a name")
+    if isinstance(part, sp.Integral):
+        raise ModelError(f"{where} holds an integral; distributed delays are not supported")
     if isinstance(part, sp.Derivative) and isinstance(part.expr, AppliedUndef):
         part = part.expr
     if not isinstance(part, (*SUPPORTED, AppliedUndef)):

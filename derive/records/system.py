@@ -1,12 +1,13 @@
 """The equations that the stages work on, and how they relate to the declared ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sympy as sp
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from derive.model.delays import lag
 from derive.model.domains import Domain
 from derive.model.frozen import FrozenDict
 from derive.records.expressions import derivative
@@ -28,6 +29,16 @@ class System:
     labels: FrozenDict[Symbol, str]  # the declared name of every state, eliminated too, in declared order
     preferred: tuple[Symbol, ...] = ()  # the parameters that the reader wants thresholds in
     bounds: tuple[Boolean, ...] = ()  # weak inequalities, linear in the states, eliminated ones too
+    delayed: tuple[Expr, ...] = ()  # with a delay, the rates with their `lag`s; `rates` then has none
+    diffusion: FrozenDict[Symbol, Expr] = field(default_factory=FrozenDict)  # of the mobile states
+
+    @property
+    def delay(self) -> Expr | None:
+        return next((call.args[1] for rate in self.delayed for call in rate.atoms(lag)), None)
+
+    @property
+    def is_ordinary(self) -> bool:
+        return not (self.delayed or self.diffusion)
 
     @property
     def margins(self) -> list[Expr]:
@@ -99,8 +110,9 @@ class Scales:
     units: FrozenDict[Symbol, Expr]  # declared state = unit * scaled state
     rate: Expr  # scaled time = rate * t
     groups: FrozenDict[Symbol, Expr]  # scaled parameter -> its value in the original parameters
+    length: Expr = sp.S.One  # with diffusion: scaled position = x / length
 
     @property
     def is_identity(self) -> bool:
         same = all(new == old for new, old in (*self.states.items(), *self.groups.items()))
-        return same and self.rate == 1 and all(unit == 1 for unit in self.units.values())
+        return same and self.rate == self.length == 1 and all(unit == 1 for unit in self.units.values())

@@ -1,6 +1,7 @@
 """Carrying a system into a scaling's variables, and proving that no original parameter is left."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -16,6 +17,7 @@ from derive.algebra.shortening.inequalities import relation, written
 from derive.analysis.domain import parameter_region
 from derive.analysis.translator import Translator
 from derive.model.declaration import Scaling
+from derive.model.delays import lag
 from derive.model.domains import Domain
 from derive.model.errors import ModelError
 from derive.model.frozen import FrozenDict
@@ -52,9 +54,37 @@ def apply_scaling(system: System, scaling: Scaling) -> tuple[System, Scales]:
     spare = {dummy: system.domains[p] for p, dummy in aside.items() if originals[p] == dummy}
     signs = domains | spare
     positive = [symbol for symbol, domain in signs.items() if domain is Domain.POSITIVE]
-    ring = Ring(signs, positive, room_for([*changed.values(), *conditions, *system.bounds]))
+    earlier = {old: sp.Dummy(new.name) for new, old in scales.states.items() if system.delayed}
+    past = {lag(old, system.delay): units[old] * each for old, each in earlier.items()}
+    delayed = {
+        new: sp.expand_power_base(each.xreplace(past | change), force=False) / (units[old] * rate)
+        for (new, old), each in zip(scales.states.items(), system.delayed, strict=False)
+    }
+    ring = Ring(
+        [*signs, *earlier.values()],
+        positive,
+        room_for([*changed.values(), *delayed.values(), *conditions, *system.bounds]),
+    )
     results = {new: _without(ring, new, value, spare, scales) for new, value in changed.items()}
+    if delayed:
+        wider = replace(
+            scales, states=FrozenDict(scales.states | {each: old for old, each in earlier.items()})
+        )
+        delay = _without(
+            ring, sp.Symbol("the delay"), (system.delay * scales.rate).xreplace(originals), spare, scales
+        )
+        lags = {earlier[old]: lag(new, delay) for new, old in scales.states.items()}
+        delayed = {x: _without(ring, x, each, spare, wider).xreplace(lags) for x, each in delayed.items()}
+    spread = scales.rate * scales.length**2
     scaled = System(
+        delayed=tuple(delayed.values()),
+        diffusion=FrozenDict(
+            {
+                new: _without(ring, new, (system.diffusion[old] / spread).xreplace(originals), spare, scales)
+                for new, old in scales.states.items()
+                if old in system.diffusion
+            }
+        ),
         discrete=system.discrete,
         states=tuple(new for new, old in scales.states.items() if old in system.states),
         parameters=tuple(scales.groups),
@@ -134,11 +164,14 @@ def _scales(system: System, scaling: Scaling, region: Region) -> Scales:
         FrozenDict(units),
         scaling.time,
         FrozenDict({**scaling.groups, **{p: p for p in kept}}),
+        sp.sqrt(next(iter(system.diffusion.values())) / scaling.time) if system.diffusion else sp.S.One,
     )
 
 
 def _matters(system: System, parameter: sp.Symbol) -> bool:
-    return any(each.has(parameter) for each in (*system.rates, *system.eliminated.values()))
+    spreads = [each / next(iter(system.diffusion.values())) for each in system.diffusion.values()]
+    held = (*system.rates, *system.delayed, *system.eliminated.values(), *spreads)
+    return any(each.has(parameter) for each in held)
 
 
 def _domain(region: Region, group: sp.Symbol, value: sp.Expr) -> Domain:

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from derive.algebra.polynomials.signs import SYMBOLS
 from derive.model.declaration import Model
+from derive.model.delays import undelayed
 from derive.model.domains import Domain, parameter_domain, state_domain
 from derive.model.frozen import FrozenDict
 from derive.records import System
@@ -30,7 +31,9 @@ def system_of(model: Model) -> System:
         discrete=model.discrete,
         states=model.states,
         parameters=model.parameters,
-        rates=tuple(model.equations.values()),
+        rates=tuple(map(undelayed, model.equations.values())),
+        delayed=() if model.delay is None else tuple(model.equations.values()),
+        diffusion=FrozenDict(model.diffusion),
         domains=FrozenDict(domains),
         assumptions=(*(each for each in model.assume if each not in bounds), *stated),
         eliminated=FrozenDict(),

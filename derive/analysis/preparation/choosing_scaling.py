@@ -19,7 +19,7 @@ from derive.model.domains import Domain
 from derive.records import System
 
 GROUP_NAMES = "alpha beta gamma delta epsilon eta theta kappa mu nu rho sigma phi chi psi".split()
-KINDS = ("balance", "rate", "sum", "flux")
+KINDS = ("balance", "rate", "sum", "flux", "delay")
 
 
 def choose_scaling(system: System, assumptions: Iterable[Boolean]) -> Scaling:
@@ -75,6 +75,7 @@ def _awkwardness(
     own = [key for key in ratio.monomial if key is TIME or key in system.labels] == [variable]
     is_capacity = own and ratio.kind == "balance" and ratio.state in (variable, *system.eliminated)
     return (
+        ratio.kind == "delay",  # which should stay a parameter
         any(power.denominator > 1 for power in unit.values()),
         sum(key is TIME or key in system.labels for key in unit),
         any(parameter in unit for parameter in system.preferred),
@@ -105,7 +106,7 @@ def _basis(system: System, found: list[tuple[Ratio, Monomial]]) -> list[Monomial
             system, Monomial({p: k for p, k in monomial.items() if p in system.parameters})
         ):
             signed = sum(system.domains[p] is not Domain.POSITIVE for p in group)
-            cost = (signed, sum(map(abs, group.values())), ratio.kind != "rate")
+            cost = (ratio.kind != "delay", signed, sum(map(abs, group.values())), ratio.kind != "rate")
             options[group.expression()] = min(
                 options.get(group.expression(), (cost, group)), (cost, group), key=lambda each: each[0]
             )
@@ -114,9 +115,12 @@ def _basis(system: System, found: list[tuple[Ratio, Monomial]]) -> list[Monomial
     while exchange := _finer(system, basis, ranked):
         basis[exchange[0]] = exchange[1]
     # A parameter that can vanish goes in one group only, so that none is ever divided by another.
-    for signed_one in (p for p in system.parameters if system.domains[p] is not Domain.POSITIVE):
+    # So does the delay, which can then be varied alone.
+    for signed_one in (
+        p for p in system.parameters if system.domains[p] is not Domain.POSITIVE or p == system.delay
+    ):
         if holders := [group for group in basis if group.get(signed_one) == 1]:
-            own = min(holders, key=len)
+            own = holders[0] if signed_one == system.delay else min(holders, key=len)
             basis = [g if g is own else _oriented(system, g.times(own, -g.get(signed_one, 0))) for g in basis]
     order = [group for _, group in options.values()]
     return sorted(basis, key=lambda group: order.index(group) if group in order else len(order))

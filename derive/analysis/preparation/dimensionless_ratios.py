@@ -11,6 +11,7 @@ from typing import Literal
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.model.delays import lag
 from derive.records import System
 
 TIME = sp.Dummy("t")
@@ -41,7 +42,7 @@ class Ratio:
     equations. A "balance" has terms of opposite signs, and a "sum" is any other."""
 
     monomial: Monomial
-    kind: Literal["rate", "balance", "sum", "flux"]
+    kind: Literal["rate", "balance", "sum", "flux", "delay"]
     state: sp.Symbol | None  # whose equation it comes from
     grows: bool = False
 
@@ -51,7 +52,10 @@ Term = tuple[int, Monomial]  # with its sign
 
 def ratios(system: System, assumptions: Iterable[Boolean]) -> list[Ratio]:
     walk, fluxes = _Walk(system), []
-    for state, rate in [*zip(system.states, system.rates, strict=True), *system.eliminated.items()]:
+    for state, rate in [
+        *zip(system.states, system.delayed or system.rates, strict=True),
+        *system.eliminated.items(),
+    ]:
         walk.state = state
         per_head = Monomial({state: Fraction(-1)})
         if state in system.states and not system.discrete:
@@ -60,6 +64,11 @@ def ratios(system: System, assumptions: Iterable[Boolean]) -> list[Ratio]:
             walk.add(term.times(per_head), "rate", sign > 0)
             fluxes.append((state, walk.variable_part(term), term.times(per_head)))
     walk.state = None
+    if system.delay is not None:
+        walk.add(walk.terms(system.delay)[0][1].times({TIME: Fraction(-1)}), "delay")
+    spreads = [walk.terms(each)[0][1] for each in system.diffusion.values()]
+    for other in spreads[1:]:  # the first sets the unit of length
+        walk.add(other.times(spreads[0], -1), "sum")
     for (first, shape, one), (second, other_shape, other) in combinations(fluxes, 2):
         if first != second and shape == other_shape:
             walk.add(other.times(one, -1), "flux")
@@ -77,7 +86,10 @@ class _Walk:
         return Monomial({key: power for key, power in monomial.items() if key in self.system.labels})
 
     def add(
-        self, monomial: Monomial, kind: Literal["rate", "balance", "sum", "flux"], grows: bool = False
+        self,
+        monomial: Monomial,
+        kind: Literal["rate", "balance", "sum", "flux", "delay"],
+        grows: bool = False,
     ) -> None:
         for part in _by_exponent(monomial):
             self.found.append(Ratio(part, kind, self.state, grows))
@@ -86,6 +98,8 @@ class _Walk:
         """The terms after multiplying out, a sum under a power standing for its plainest term."""
         if expression.is_Symbol:
             return [(1, Monomial({expression: Fraction(1)}))]
+        if isinstance(expression, lag):
+            return self.terms(expression.args[0])
         if expression.is_number:
             return [] if expression == 0 else [(-1 if expression.is_negative else 1, Monomial())]
         if expression.is_Add:

@@ -22,6 +22,8 @@ Weights = tuple[sp.Expr, ...]
 
 
 def reduce_totals(system: System) -> tuple[System, tuple[Total, ...]]:
+    if not system.is_ordinary:  # what would be conserved at each place and instant then no longer is
+        return system, ()
     if system.angles:  # a sum of angles has no one value
         return system, ()
     ring = parameter_region(system).ring
