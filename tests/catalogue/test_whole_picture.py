@@ -210,7 +210,7 @@ def test_slip_an_equilibrium_below_the_fold():
     assert not module("saturating_predation").interior_2.exists(1.2, 3)
 
 
-@pytest.mark.parametrize("claim", ["b >", sp.Symbol("zeta") > 1, sp.sin(sp.Symbol("a")) > 0])
+@pytest.mark.parametrize("claim", ["b >", sp.Symbol("zeta") > 1, sp.gamma(sp.Symbol("a")) > 1])
 def test_a_claim_that_cannot_be_read(claim):
     with pytest.raises(derive.ModelError):
         verdict("holling_tanner", claim)
