@@ -184,6 +184,6 @@ def ranked_roots(analysis: Analysis) -> str | None:
     if all(root.value is not None for each in conditions for root in each.atoms(RankedRoot)):
         return None
     return (
-        "root with the index k is the k-th smallest real root of the polynomial that follows, "
-        "or infinity if it has fewer; a plus sign counts positive roots only"
+        "the index of a root is its rank, from the smallest, among the real roots of the polynomial in "
+        "brackets (the positive ones if it has a plus sign); it is infinite if there are too few"
     )

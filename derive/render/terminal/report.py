@@ -10,6 +10,7 @@ from derive.model.domains import Domain
 from derive.model.frozen import FrozenDict
 from derive.records import Analysis, Bifurcation, System, Trend
 from derive.records.expressions import product, size
+from derive.records.ranked_root import RankedRoot
 from derive.render import wording
 from derive.render.curves import replaces_equation
 from derive.render.phase_line import GENERAL_RULE, fate, has_positive_starts, needs_general_rule
@@ -17,7 +18,7 @@ from derive.render.plain import RELATIONS
 from derive.render.terminal import at_values, reproduction, summary
 from derive.render.terminal import curves as curve_lines
 from derive.render.terminal.equilibria import Equilibria
-from derive.render.terminal.phrases import BRIEF, LONG_RADICAL, Phrases, packed
+from derive.render.terminal.phrases import BRIEF, LONG_RADICAL, LONGEST, Phrases, packed
 from derive.render.wording import BIFURCATIONS, TRENDS, listed, lists_every_equilibrium
 
 Section = tuple[str, list[str]]
@@ -253,7 +254,9 @@ class Report:
             )
             if others := [name for name in regime.existing if name not in (*regime.stable, *everywhere)]:
                 outcome += f", {listed(others)} present"
-            line = f"{number}. {self.text(regime.condition)}: {outcome}"
+            curves = len(regime.condition.atoms(RankedRoot))  # each is as long as a formula by itself
+            condition = self.say.within(regime.condition, LONGEST * (1 + curves))
+            line = f"{number}. {condition or self.text(regime.condition)}: {outcome}"
             example = {p: value for p, value in regime.example.items() if p in self.analysis.parameters}
             longer = f"{line} (say {self.say.values(example)})"
             yield longer if example and len(longer) <= BRIEF else line
