@@ -34,6 +34,7 @@ def window(scene: Scene, point: Point, varied: Sequence[sp.Symbol], count: int) 
         areas = areas.cumsum(axis=axis + 1)
     shares = areas / areas.sum(axis=0)
     score = (np.minimum(shares / VISIBLE, 1) / 2 - shares * np.log(shares + 1e-300)).sum(axis=0)
+    score -= 10 * shares[_artefacts(scene, outcomes)].any(axis=0)  # enough to outweigh any regime
     bias = np.where(SCAN < 1.25, np.inf, 0.04 * np.abs(np.log(SCAN / 2)))
     best = np.unravel_index(np.argmax(score - reduce(np.add.outer, [bias] * len(varied))), score.shape)
     ranges = []
@@ -47,3 +48,15 @@ def window(scene: Scene, point: Point, varied: Sequence[sp.Symbol], count: int) 
         values = np.linspace(-end * (-1 in each), end * (1 in each), count)
         ranges.append(values + 1e-4 * (values[1] - values[0]) * each[-1])  # off zero and other round numbers
     return ranges
+
+
+def _artefacts(scene: Scene, outcomes: Sequence[tuple[tuple[str, ...], tuple[str, ...]]]) -> list[int]:
+    """Outcomes that no regime has. They come of overflow where roots are scanned for, as with x**500."""
+    analysis = scene.analysis
+    is_scanned = any(not root.coefficients for each in analysis.equilibria for root in each.roots)
+    if not (is_scanned and analysis.regimes and "regimes" in analysis.settled):
+        return []
+    listed = [(set(each.existing), set(each.stable)) for each in analysis.regimes]
+    return [
+        k for k, (there, stable) in enumerate(outcomes) if there and (set(there), set(stable)) not in listed
+    ]
