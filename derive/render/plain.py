@@ -69,6 +69,10 @@ class PlainPrinter(StrPrinter):  # type: ignore[misc]
         polynomial = self.polynomial(root.coefficients, root.unknown)
         return f"root{'⁺' * root.among_positive}_{root.rank}({polynomial})"
 
+    def _print_AtTime(self, expr: sp.Function) -> str:
+        state, time, delay = expr.args
+        return f"{self._print(state)}({self._sum([time, *(-each for each in sp.Add.make_args(delay))])})"
+
     def _print_Abs(self, expr: sp.Abs) -> str:
         return f"|{self._print(expr.args[0])}|"
 

@@ -13,6 +13,7 @@ from derive.records.expressions import product, size
 from derive.records.ranked_root import RankedRoot
 from derive.render import wording
 from derive.render.curves import replaces_equation
+from derive.render.equations import plain_equations
 from derive.render.phase_line import GENERAL_RULE, fate, has_positive_starts, needs_general_rule
 from derive.render.plain import RELATIONS
 from derive.render.terminal import at_values, reproduction, summary
@@ -75,8 +76,16 @@ class Report:
         return [(heading, "\n".join(lines).split("\n")) for heading, lines in sections if lines]
 
     def equations(self, system: System) -> Iterator[str]:
-        mark, pairs = "[t+1]" if system.discrete else "'", zip(system.states, system.rates, strict=True)
-        return packed([f"{self.text(x)}{mark} = {self.text(rate)}" for x, rate in pairs], ",  ")
+        time, place = self._independent(system is self.analysis.system)
+        return packed(plain_equations(system, self.text, time, place), ",  ")
+
+    def _independent(self, is_scaled: bool) -> tuple[str, str]:
+        """The letters of time and of the place."""
+        scales, unused = self.analysis.scales, self.say.unused
+        return (
+            next(unused("τ", "T") if is_scaled and scales.rate != 1 else unused("t", "time")),
+            next(unused("ξ", "X") if is_scaled and scales.length != 1 else unused("x", "z")),
+        )
 
     def model(self) -> Iterator[str]:
         declared, domains = self.analysis.declared, defaultdict(list)
@@ -112,9 +121,11 @@ class Report:
             [f"{self.text(new)} = {self.text(old)}" for new, old in part.items() if new != old]
             for part in (changes, scales.groups)
         )
-        if scales.rate != 1:
-            time = self.text(scales.rate * sp.Symbol(next(self.say.unused("t", "time"))))
-            states.append(f"{next(self.say.unused('τ', 'T'))} = {time}")
+        for new, old, factor in zip(
+            self._independent(True), self._independent(False), (scales.rate, 1 / scales.length), strict=True
+        ):
+            if factor != 1:
+                states.append(f"{new} = {self.text(factor * sp.Symbol(old))}")
         yield from packed([", ".join(states), ", ".join(groups)])
         yield from self.equations(self.analysis.system)
 

@@ -7,6 +7,7 @@ from contextlib import nullcontext
 import sympy as sp
 
 from derive.model import limits
+from derive.model.delays import lag
 from derive.model.domains import Domain
 from derive.model.readers.grammar import BRACKETS, FUNCTIONS, NAME, NUMBER, Reader
 from derive.model.readers.text.lines import Line, at
@@ -71,7 +72,7 @@ class Formulas(Reader):
         if name in self._bound:
             return self._bound[name]
         if name in self.states:
-            return self._state(name)
+            return self._state(name, depth)
         if name in outline.definitions:
             self.used.add(name)
             return self._defined(name, depth)
@@ -116,12 +117,14 @@ class Formulas(Reader):
             )
         )
 
-    def _state(self, name: str) -> sp.Expr:
+    def _state(self, name: str, depth: int) -> sp.Expr:
         order, outline = 0, self.outline
         while self._take("'"):
             order += 1
         if order > (0 if outline.steps else outline.orders[name]):
             self._fail(f"there is no equation for {name}" + "'" * order)
+        if not outline.steps and self._tokens[-1] in BRACKETS and self._is_earlier():
+            return self._delayed(self.derivative(name, order), depth)
         step = self._step(name)
         if not outline.steps:
             return self.derivative(name, order)
@@ -135,6 +138,18 @@ class Formulas(Reader):
         self.earlier[name] = max(self.earlier.get(name, 0), back)
         return self.past(name, back)
 
+    def _is_earlier(self) -> bool:
+        return len(self._tokens) > 2 and self._tokens[-2] in self.times and self._tokens[-3] == "-"
+
+    def _delayed(self, state: sp.Symbol, depth: int) -> sp.Expr:
+        """Of a following (t - tau)."""
+        closing, _ = BRACKETS[self._tokens.pop()], self._tokens.pop()
+        if state.name.endswith("'"):
+            self._fail(f"{state} is delayed, and neutral delay equations are not supported")
+        delay = -self._sum(depth + 1)
+        self._expect(closing)
+        return lag(state, delay)
+
     def _step(self, name: str) -> int | None:
         """The k of a following (t + k), if there is one."""
         if self._tokens[-1] not in BRACKETS or self._tokens[-2] not in self.times:
@@ -145,7 +160,7 @@ class Formulas(Reader):
         if self._take(closing):
             return 0
         if not self.outline.steps or name not in self.states:
-            self._fail(f"{name} is taken at another time, and delays are not supported")
+            self._fail(f"{name} is taken at another time; only a state can be, and only earlier: x(t - tau)")
         sign = self._take("+", "-")
         if not sign or not re.fullmatch("[0-9]{1,3}", self._tokens[-1]) or self._tokens[-2] != closing:
             self._fail(f"{name} is taken at another time, which must be a whole number of steps away")

@@ -39,7 +39,7 @@ def rows(line: str) -> list[str]:
 
 def typed(text: str) -> str:
     if "*" not in text:  # a subscript without braces is one character
-        text = re.sub(r"(_[^\W_])(?=[^\W\d_])(?!\w*\s*=)", r"\1 ", text)
+        text = re.sub(r"(_(?!xx\b)[^\W_])(?=[^\W\d_])(?!\w*\s*=)", r"\1 ", text)
     text = re.sub(r"\\partial([^{}]*\}\s*\{\s*)\\partial\s*t\b", r"d\1dt", text)
     text = text.replace(r"\{", "(").replace(r"\}", ")")
     text = re.sub(r"\^\s*(?:\\prime|\{((?:\\prime)+)\})", lambda m: "'" * max(m[0].count("prime"), 1), text)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from derive.model.errors import ModelError
 from derive.model.readers.grammar import NAME, normalised
-from derive.model.readers.text import latex
+from derive.model.readers.text import latex, space
 from derive.model.readers.text.latex import ORDER
 
 MOST_LINES = 1000  # far more than a model of the largest size needs
@@ -47,9 +47,10 @@ def statements(text: str) -> tuple[list[Line], bool]:
     """And whether the text is LaTeX."""
     lines = [line.partition("#")[0] for line in text.split("\n")]
     is_latex, found = any(map(latex.MARK.search, lines)), list[Line]()
+    is_spatial = space.mentions_space("\n".join(lines).replace("²", "^2"))
     for number, line in enumerate(lines, 1):
         with at(number):
-            line = normalised(line).replace(":=", "=")
+            line = space.respelt(normalised(line).replace(":=", "="), is_spatial)
             for row in latex.rows(line) if is_latex else [line]:
                 for part in row.split(";"):
                     pieces = _listed(latex.typed(part) if is_latex else part.strip().rstrip(","))

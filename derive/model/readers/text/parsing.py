@@ -16,6 +16,7 @@ from derive.model.readers.text.lines import at
 from derive.model.readers.text.numbers import domains_of, initial_of, values_of
 from derive.model.readers.text.outline import outline_of
 from derive.model.readers.text.slips import slips
+from derive.model.readers.text.space import split_diffusion
 
 
 def parse(
@@ -53,6 +54,7 @@ def parse(
                 raise ModelError(f"the assumption uses {absent[0]}, which is not in the equations")
             if condition is sp.false:
                 raise ModelError("the assumption contradicts the signs of its symbols; see --real")
+    found, diffusion = (found, {}) if outline.steps else split_diffusion(found, values)
     if not isinstance(new_infections, Mapping | None):
         raise ModelError('new_infections must be a dict, such as {"E": "beta*S*I"}')
     terms = [[normalised(text) for text in _texts(pair)] for pair in (new_infections or {}).items()]
@@ -68,6 +70,7 @@ def parse(
         values={reader.symbol(key): value for key, value in values.items() if key in present},
         initial={by_name[key]: value for key, value in initial.items()},
         new_infections={reader.expression(state): reader.expression(term) for state, term in terms},
+        diffusion=diffusion,
         decimals=decimals,
     )
     mentioned = reader.used | {

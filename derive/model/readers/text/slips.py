@@ -1,6 +1,5 @@
 """Warnings for text that has a meaning, though likely not the one intended."""
 
-import re
 import unicodedata
 from collections.abc import Iterator
 
@@ -22,5 +21,5 @@ def slips(model: Model) -> Iterator[str]:
             yield f"{name} is read as a parameter, not as the number 3.14159..."
         elif (bare := unicodedata.normalize("NFD", name).replace("\u0307", "")) in states:
             yield f"{name} is read as a parameter. For the derivative, write {bare}'."
-        elif (found := re.fullmatch(r"(\w+)_xx", name)) and found[1] in states:
+        elif name in (f"{state}_{axes}" for state in states for axes in ("x", "xx", "yy")):
             yield f"{name} is read as a parameter, not as a derivative in space."

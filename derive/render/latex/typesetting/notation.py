@@ -41,6 +41,8 @@ LETTERS = {
     "part": ("U", "M", "Y"),
     "sum": ("k", r"\kappa", "p", "h"),
     "outflow": ("q", "v", r"\xi", r"\chi", r"\psi"),
+    "place": ("x", "z", r"\zeta"),
+    "scaled_place": (r"\xi", r"\eta", "y"),
 }
 INITIALS = {
     "hopf": "H",

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from derive.records.named_tests import NamedTest, by_name
 from derive.records.ranked_root import RankedRoot
 from derive.records.reproduction import SpectralRadius
+from derive.render.equations import AtTime
 from derive.render.latex.typesetting import boxes
 from derive.render.latex.typesetting.boxes import (
     WIDEST_PIECE,
@@ -152,6 +153,9 @@ class Printer:
             inside = self._expression(expression.args[0], flat)
             bare = isinstance(expression.args[0], (sp.Symbol, sp.Integer, sp.Abs))
             return row(r"\ln", inside if bare else bracketed(inside))
+        if isinstance(expression, AtTime):
+            state, time, delay = expression.args
+            return row(self(state), bracketed(self._expression(time - delay, True), round_only=True))
         if isinstance(expression, sp.Abs):
             return row(r"\lvert", self._expression(expression.args[0], True), r"\rvert")
         if expression.func in OPERATORS:

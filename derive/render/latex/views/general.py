@@ -26,6 +26,7 @@ from derive.records.expressions import product
 from derive.records.named_tests import NamedTest
 from derive.records.orbits import Outbreak
 from derive.render import phase_line
+from derive.render.equations import right_sides
 from derive.render.latex.typesetting import boxes
 from derive.render.latex.typesetting.boxes import LINE, Box
 from derive.render.latex.typesetting.page import WIDEST_INLINE, Formula, Page
@@ -60,6 +61,9 @@ class Views:
     def equations(self, system: System) -> list[Formula]:
         time = self.time if system is self.analysis.system else self.letters["time"].tex()
         style = "now" if system.discrete else "variables"
+        if system.diffusion:
+            return self._with_diffusion(system, time)
+        rates = right_sides(system, self.page.symbol(Glyph(time))) if system.delayed else system.rates
         return [
             (
                 self.page.notation.glyphs[state].below(f"{time}+1")
@@ -67,8 +71,30 @@ class Views:
                 else self.rate_of(state, time),
                 self.page.box(rate, style),
             )
-            for state, rate in zip(system.states, system.rates, strict=True)
+            for state, rate in zip(system.states, rates, strict=True)
         ]
+
+    @property
+    def place(self) -> str:
+        """The scaled system's coordinate in space."""
+        return self.letters["place" if self.analysis.scales.length == 1 else "scaled_place"].tex()
+
+    def _with_diffusion(self, system: System, time: str) -> list[Formula]:
+        place = self.place if system is self.analysis.system else self.letters["place"].tex()
+        found: list[Formula] = []
+        for state, rate in zip(system.states, system.rates, strict=True):
+            name, right = self.page.box(state, "variables"), self.page.box(rate, "variables")
+            if (coefficient := system.diffusion.get(state)) is not None:
+                factor = self.page.box(coefficient)
+                right = boxes.row(
+                    *([right, "+"] if rate != 0 else []),
+                    "" if coefficient == 1 else boxes.bracketed(factor) if coefficient.is_Add else factor,
+                    boxes.fraction(
+                        boxes.row(r"\partial^{2}", name), boxes.row(r"\partial", f"{{{place}}}^{{2}}")
+                    ),
+                )
+            found.append((boxes.fraction(boxes.row(r"\partial", name), boxes.row(r"\partial", time)), right))
+        return found
 
     def groups(self) -> dict[sp.Symbol, sp.Expr]:
         """Less the parameters that the scaling leaves as they are."""
@@ -94,6 +120,8 @@ class Views:
             found.append(
                 (self.time, [boxes.bracketed(rate) if scales.rate.is_Add else rate, self.letters["time"]])
             )
+        if scales.length != 1:
+            found.append((self.place, [self.letters["place"], self.page.box(1 / scales.length)]))
         return found
 
     def alike(self) -> list[list[Equilibrium]]:

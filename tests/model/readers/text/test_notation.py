@@ -84,7 +84,7 @@ def test_a_likely_slip_is_named(text, fix):
     [
         ("y' = f(x)", "f is an unsupported function"),
         ("y' = sin y", "brackets"),
-        ("y' = -y(t - tau)", "delays"),
+        ("y' = -y(t + tau)", "another time"),
         ("y' = ry(1 - y)", r"r\*y\*"),
         ("u = 1 + u", "itself"),
         ("x = 1", r"x\(0\)"),
