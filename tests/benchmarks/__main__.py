@@ -6,6 +6,7 @@ PARTS = {
     "evaluators": evaluators.closed_forms,
     "roots": evaluators.roots,
     "analysis": derivation.analysis,
+    "hard-roots": derivation.hard_roots,
     "build": derivation.build,
     "chains": derivation.food_chains,
 }

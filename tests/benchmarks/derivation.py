@@ -80,3 +80,31 @@ def food_chains():
     for size in range(2, 9):  # each in a fresh process, so that peaks of memory are apart
         script = f"from tests.benchmarks.derivation import measure_chain; measure_chain({size})"
         subprocess.run([sys.executable, "-c", script], check=True)
+
+
+# Equations, and the symbols of either sign.
+HARD_ROOTS = {
+    "budworm": ("u' = r*u*(1 - u/q) - u^2/(1 + u^2)", ""),
+    "toggle switch": ("u' = a/(1 + v^2) - u; v' = b/(1 + u^2) - v", ""),
+    "toggle switch, exponent n": ("u' = a/(1 + v^n) - u; v' = a/(1 + u^n) - v", ""),
+    "Hill switch": ("x' = x^n/(1 + x^n) - a*x; n > 1", ""),
+    "repressilator": ("x' = a/(1 + z^n) - x; y' = a/(1 + x^n) - y; z' = a/(1 + y^n) - z", ""),
+    "Solow": ("k' = s*k^a - d*k; a < 1", ""),
+    "two Allee patches": ("x' = x*(x-a)*(1-x) + d*(y-x); y' = y*(y-a)*(1-y) + d*(x-y); a < 1/2", ""),
+    "switch with feedback": ("x' = 1/(1+y^2) - a*x; y' = y*(y-c)*(1-y) + x", ""),
+    "logistic map": ("x[t+1] = r*x*(1 - x)", ""),
+    "Hénon map": ("x[t+1] = 1 - a*x^2 + y; y[t+1] = b*x; 0 < b < 1", "x y a"),
+    "smallest bistable network": ("X' = 2*k1*Y - k2*X^2 - k3*X*Y - k4*X; Y' = -k1*Y + k2*X^2", ""),
+    "pitchfork": ("x' = a*x - x^3", "x a"),
+}
+
+
+def hard_roots():
+    for name, (text, real) in HARD_ROOTS.items():
+        start = monotonic()
+        found = derive.analyse(derive.parse(text, real=real.split()))
+        row(
+            f"{name}, {len(found.open_questions)} questions open",
+            f"{monotonic() - start:.1f} s",
+            "under 10 s",
+        )
