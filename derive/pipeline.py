@@ -20,6 +20,7 @@ from derive.analysis.bifurcations.curves.parametric import find_curves
 from derive.analysis.bifurcations.directions import find_directions
 from derive.analysis.bifurcations.listing import find_bifurcations
 from derive.analysis.bifurcations.regimes import find_regimes
+from derive.analysis.diffusion.turing import find_turing
 from derive.analysis.domain import parameter_region
 from derive.analysis.equilibria.at_values import find_at_values, has_values, is_only_numerical
 from derive.analysis.equilibria.listing import find_equilibria
@@ -89,6 +90,7 @@ KINDS: dict[str, Callable[[System], bool]] = {
     "explicit": lambda system: not system.has_functions and not system.kinks,  # and smooth
     "ordinary": lambda system: system.is_ordinary,  # with neither delay nor diffusion
     "instant": lambda system: not system.delayed,
+    "diffusive": lambda system: bool(system.diffusion),
     "flow": lambda system: not system.discrete,
     "map": lambda system: system.discrete,
     "scalar": lambda system: len(system.states) == 1,
@@ -103,6 +105,7 @@ STAGES = [
     Stage("stability", find_stability, "system loci equilibria", "equilibria jacobian linearisations",
           each=True),
     Stage("original parameters", find_original, "equilibria translator", "equilibria", each=True),
+    Stage("diffusion", find_turing, "linearisations equilibria translator", "equilibria", only="diffusive"),
     Stage("final size", find_outbreak, "analysis", "outbreak", only="ordinary explicit flow"),
     Stage("families", find_family_stability, "system families", "families", only="ordinary explicit"),
     Stage("results in R0", restate, "analysis", "reproduction", only="instant explicit", each=True),

@@ -8,6 +8,7 @@ from sympy import Expr, ImmutableMatrix, Symbol
 from sympy.logic.boolalg import Boolean
 
 from derive.model.frozen import FrozenDict
+from derive.records.diffusion import Turing
 from derive.records.named_tests import NamedTest
 from derive.records.scope import Scope
 from derive.records.stability import Argument, Block, BranchVerdict, HigherOrder, SettlingTotal
@@ -94,6 +95,9 @@ class Equilibrium:
     is_true_centre: bool = False  # where its linearisation is a centre, nearby orbits are proved closed
     # (x, sign): it is stable just where the nullcline of x, as a graph over x, has a slope of this sign.
     slope_rule: tuple[Symbol, int] | None = None
+    # With diffusion, given `exists_if`: stable without it, and unstable at some wavenumber.
+    turing_if: Boolean | None = None
+    turing: Turing | None = None
     higher_order: HigherOrder | None = None
     original: Original | None = None
 

@@ -1,6 +1,7 @@
 """What the model modules use, as `rt`."""
 
 from ._arrays import Domain, Field, renamed, spectral_radius
+from ._diffusion import DiffusiveEquilibrium
 from ._equilibrium import Equilibrium
 from ._precise import atan2
 from ._roots import joint_root, polynomial_roots, ranked_root, scanned_roots
@@ -9,6 +10,7 @@ from ._rounding import LESS, MORE, above, at_least, at_most, below, equal, log, 
 __all__ = [
     "LESS",
     "MORE",
+    "DiffusiveEquilibrium",
     "Domain",
     "Equilibrium",
     "Field",

@@ -9,6 +9,7 @@ from derive.model.domains import Domain
 from derive.records import Analysis, Equilibrium, Root
 from derive.records.expressions import derivative, put, size
 from derive.records.named_tests import NamedTest
+from derive.render.numpy.diffusion import diffusion_formulas
 from derive.render.numpy.functions import Body, Coder
 
 LONGEST_JACOBIAN = 150  # operations; past this it is evaluated from the coordinates
@@ -80,6 +81,7 @@ def _formulas(analysis: Analysis, coder: Coder, branches: list[Equilibrium]) -> 
             wanted |= {"trace": first.trace, "determinant": first.determinant}
     if invasions:
         wanted["invasion"] = [each.ratio for each in invasions]
+    wanted |= diffusion_formulas(first)
     methods = [
         Method(
             name,

@@ -20,7 +20,16 @@ from derive.render.templating import TEMPLATES, render
 from derive.render.wording import BIFURCATIONS
 
 # Each imports only earlier ones.
-RUNTIME = ("_precise", "_rounding", "_arrays", "_equilibrium", "_roots", "_outbreak", "_runtime")
+RUNTIME = (
+    "_precise",
+    "_rounding",
+    "_arrays",
+    "_equilibrium",
+    "_diffusion",
+    "_roots",
+    "_outbreak",
+    "_runtime",
+)
 HELPERS = {"comment": comment, "literal": literal, "literals": literals, "statement": statement}
 
 
