@@ -174,7 +174,7 @@ def existence_scope(equilibrium: Equilibrium) -> str:
 
 
 def branch_verdict(verdict: BranchVerdict, words: tuple[str, str] = ("never stable", "stable")) -> str:
-    exceptions = "except at a fold" if verdict.exceptions == "folds" else BORDERLINE
+    exceptions = "folds apart" if verdict.exceptions == "folds" else BORDERLINE
     return f"{words[verdict.is_stable]}, {exceptions}"
 
 
