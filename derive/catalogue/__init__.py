@@ -30,6 +30,7 @@ NAMES = (  # in the order of a course
     "logistic_map",
     "spruce_budworm",
     "toggle_switch",
+    "schnakenberg",
 )
 
 

@@ -13,7 +13,7 @@ from derive.records import Analysis, Bifurcation, Equilibrium, Reproduction
 from derive.records.equilibria import Original
 from derive.records.expressions import length, size
 from derive.records.reproduction import SpectralRadius
-from derive.render import curves, wording
+from derive.render import curves, diffusion, wording
 from derive.render.reproduction import restated
 
 MOST_SENTENCES, MOST_ROWS = 5, 6  # which fill half a page
@@ -97,6 +97,7 @@ class Summary:
     def _story(self) -> Iterator[Sentence]:
         """The most telling first."""
         yield from self._reproduction()
+        yield from self._patterns()
         yield from self._throughout()
         yield from self._invasions()
         yield from self._directions()
@@ -133,6 +134,20 @@ class Summary:
         sentence += [number.symbol, ", the largest of "] if values[1:] else []
         proviso = [] if number.provided is sp.true else [", provided ", number.provided]
         yield [*sentence, *_spaced(values), *proviso, "."]
+
+    def _patterns(self) -> Iterator[Sentence]:
+        if not self.analysis.system.diffusion:
+            return
+        yield [diffusion.UNIFORM]
+        if diffusion.is_never(self.analysis):
+            yield ["Diffusion never destabilises an equilibrium: there is no Turing instability."]
+        for each in [each for each in diffusion.candidates(self.analysis) if not each.special][:2]:
+            condition = self.shown(each.turing_if, each.turing and each.turing.original, LONGEST)
+            when: Sentence = [" on a condition given below"]
+            if condition is not None:
+                when = [] if condition is sp.true else [" if and only if ", condition]
+            where = ", where it exists," * (each.exists_if is not sp.true)
+            yield ["With diffusion, ", Points((each.name,)), f"{where} is Turing unstable", *when, "."]
 
     def _throughout(self) -> Iterator[Sentence]:
         analysis = self.analysis

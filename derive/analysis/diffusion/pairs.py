@@ -11,12 +11,14 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.cutoffs import PHRASE
 from derive.algebra.polynomials.formulas import all_of, weight
 from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.kernels import whole_root
 from derive.algebra.polynomials.signs import POSITIVE
-from derive.algebra.shortening.inequalities import relation
+from derive.algebra.shortening.compact import compact
+from derive.algebra.shortening.inequalities import PREFERENCE, relation
 from derive.analysis.diffusion.subsystem import Outcome, Subsystem
 from derive.analysis.translator import Translator
 from derive.records.diffusion import Coupling, Dip, Obstacle, Onset
-from derive.records.expressions import joined, product, raised, size
+from derive.records.expressions import is_rational, joined, product, raised, size
 
 
 def of_pair(block: Subsystem, translator: Translator) -> Outcome | Obstacle:
@@ -38,7 +40,7 @@ def of_pair(block: Subsystem, translator: Translator) -> Outcome | Obstacle:
     if len(activators) == 1:
         sign = block.stable.sign(locus.reduce(matrix[1 - activators[0]][activators[0]]))
         coupling = replace(coupling, is_substrate=sign < 0 if sign else None)
-    forms = []
+    forms, original = [], None
     if both == 0:
         coupling = replace(coupling, band=(block.written(determinant / drive),))
     else:
@@ -47,15 +49,17 @@ def of_pair(block: Subsystem, translator: Translator) -> Outcome | Obstacle:
         band = middle + product(-1, half), middle + half
         coupling = replace(coupling, band=band, critical_square=block.root(determinant / both), onset=onset)
         forms.append(_as_in_books(block, drive, both * determinant))
+        original = _original(translator, block.written(drive), block.written(both * determinant))
         if onset:
-            forms.append(joined(sp.And, [onset.provided, relation(onset.ratio, POSITIVE, onset.critical)]))
+            solved = joined(sp.And, [onset.provided, relation(onset.ratio, POSITIVE, onset.critical)])
+            forms = [solved] if size(solved) <= size(forms[0]) + PREFERENCE else forms
     whole = None
     if both == 0 or weight(grows) <= PHRASE:
         forms.append(locus.condition(grows, block.stable).written)
         whole = locus.condition(all_of([block.linearisation.stable, grows])).written
     grows_if = min(forms, key=size)
     dip = Dip("stationary", tuple(map(block.written, (determinant, -drive, both))), grows_if)
-    return Outcome(replace(coupling, dips=(dip,)), grows_if, search.found, whole)
+    return Outcome(replace(coupling, dips=(dip,)), grows_if, search.found, whole, original)
 
 
 def _as_in_books(block: Subsystem, drive: Fraction, under: Fraction) -> Boolean:
@@ -69,6 +73,18 @@ def _as_in_books(block: Subsystem, drive: Fraction, under: Fraction) -> Boolean:
         relation(block.written(drive * each), POSITIVE, block.root(under, each * 2)) for each in scales[::-1]
     )
     return min(forms, key=size)
+
+
+def _original(translator: Translator, drive: sp.Expr, under: sp.Expr) -> Boolean | None:
+    """drive > 2 √under, cleared of the denominators that the groups bring in."""
+    if not (is_rational(drive) and is_rational(under)):
+        return None
+    ring, left = translator.ring, translator.fraction(drive)
+    scale = Fraction(left.den) if ring.evident_sign(left.den) == 1 else ring.one
+    inside = translator.fraction(under) * scale**2
+    outside = whole_root(ring, inside, 2)
+    right = product(compact(ring, outside * 2), raised(compact(ring, inside / outside**2), sp.S.Half))
+    return relation(compact(ring, left * scale), POSITIVE, right)
 
 
 def _onset(block: Subsystem, activator: int, determinant: Fraction, translator: Translator) -> Onset:

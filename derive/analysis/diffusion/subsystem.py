@@ -9,9 +9,10 @@ from derive.algebra.polynomials.formulas import Formula
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.kernels import whole_root
 from derive.algebra.polynomials.signs import Signs
+from derive.algebra.shortening.compact import compact
 from derive.analysis.stability.linearisation import Linearisation
 from derive.records.diffusion import Coupling
-from derive.records.expressions import product, raised
+from derive.records.expressions import has_radicals, product, raised, size
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Outcome:
     grows_if: Boolean  # given stability
     is_possible: bool
     whole: Boolean | None = None  # with stability, shortened as one condition
+    original: Boolean | None = None  # `grows_if`, shortened afresh in the original parameters
 
 
 class Subsystem:
@@ -35,7 +37,11 @@ class Subsystem:
         return self.ring.has(self.locus.reduce(value), signs)
 
     def written(self, value: Fraction) -> sp.Expr:
-        return self.locus.closed_form(value)
+        """In the parameters, unless radicals make that far longer than in the coordinates."""
+        closed = self.locus.closed_form(value)
+        if self.locus.roots and has_radicals(closed):
+            return min(closed, compact(self.ring, value, self.locus.region.cloud), key=size)
+        return closed
 
     @property
     def written_matrix(self) -> sp.ImmutableMatrix:

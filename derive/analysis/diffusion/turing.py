@@ -18,7 +18,7 @@ from derive.analysis.stability.linearisation import Linearisation, Linearisation
 from derive.analysis.translator import Translator
 from derive.records import Equilibrium
 from derive.records.diffusion import Obstacle, Turing
-from derive.records.expressions import joined, size
+from derive.records.expressions import joined, length, size
 
 
 def find_turing(
@@ -50,9 +50,12 @@ def _assess(linearisation: Linearisation, stable_if: sp.Basic, translator: Trans
     if len(outcomes) == 1 and outcomes[0].whole is not None and not linearisation.is_named:
         forms.append(outcomes[0].whole)
     turing_if = min(forms, key=size)
+    originals = [translator.condition(turing_if)]
+    if len(outcomes) == 1 and outcomes[0].original is not None:
+        originals.append(joined(sp.And, [translator.condition(stable_if), outcomes[0].original]))
     record = Turing(
         grows_if,
-        translator.condition(turing_if),
+        min(originals, key=length),
         tuple(each.coupling for each in outcomes),
         tuple(obstacles) if blocks else ("uncoupled",),
         any(each.is_possible for each in outcomes) and not linearisation.is_named,

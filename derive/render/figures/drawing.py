@@ -20,6 +20,7 @@ from derive.render.figures.painters import (
     threshold_diagram,
     time_series,
     trace_determinant,
+    turing,
 )
 from derive.render.figures.plan import Figure
 from derive.render.figures.scene import Scene
@@ -32,6 +33,8 @@ PAINTERS: dict[str, Callable[[Any, Scene, Figure], None]] = {
     "bifurcation_diagram": bifurcation_diagram.bifurcation_diagram,
     "threshold_diagram": threshold_diagram.threshold_diagram,
     "flow_diagram": flow_diagram.flow_diagram,
+    "dispersion": turing.dispersion,
+    "turing_region": turing.turing_region,
     "regime_map": parameter_maps.regime_map,
     "threshold_surface": parameter_maps.threshold_surface,
     "trace_determinant": trace_determinant.trace_determinant,

@@ -8,6 +8,7 @@ import sympy as sp
 from derive.model.frozen import FrozenDict
 from derive.numerics.parameter_values import default_values, holds, regimes_with_examples
 from derive.records import Analysis, Bifurcation, Regime, Values
+from derive.render.figures import diffusion_plan
 from derive.render.figures.compartments import arrows
 from derive.render.figures.epidemic_values import dial, showing_backward
 from derive.render.figures.scene import Scene
@@ -31,6 +32,7 @@ class Figure:
     surface: Bifurcation | None = None
     moved: sp.Symbol | None = None  # the parameter along whose rise the equilibria are traced
     panels: tuple[tuple[int, "Figure"], ...] = ()  # each with the number of its regime
+    equilibrium: str = ""  # the one that it is about
     is_panel: bool = False
     shown: bool = True  # in the whole derivation; any figure can be asked for by its key
 
@@ -61,7 +63,24 @@ def planned(analysis: Analysis) -> tuple[Figure, ...]:
     epidemic, others = [*_epidemic(scene, point)], [*_parameter_space(analysis, point)]
     if any(each.kind == "threshold_diagram" for each in epidemic):
         others = [replace(f, shown=False) if f.kind == "bifurcation_diagram" else f for f in others]
-    return (*_state_space(analysis, default, point, examples), *others, *epidemic)
+    figures = (*_state_space(analysis, default, point, examples), *others, *epidemic)
+    return tuple(_with_diffusion(scene, figures, point)) if analysis.system.diffusion else figures
+
+
+def _with_diffusion(scene: Scene, kinetic: tuple[Figure, ...], near: Values) -> Iterator[Figure]:
+    yield from (replace(each, caption=f"{each.caption} Diffusion is left out.") for each in kinetic)
+    if found := diffusion_plan.example(scene, near):
+        name, point = found
+        axes = tuple(diffusion_plan.axes(scene, name))
+        spreads = sp.Tuple(*scene.analysis.system.diffusion.values())
+        caption = "The dispersion relation: the largest growth rate against the wavenumber."
+        moved = tuple(filter(spreads.has, axes))
+        yield Figure("dispersion", "dispersion", caption, point, moved, equilibrium=name)
+        if len(axes) > 1:
+            caption = f"The Turing region in the plane of {axes[-1]} and {axes[0]}."
+            yield Figure(
+                "turing_region", "turing_region", caption, point, (axes[-1], axes[0]), equilibrium=name
+            )
 
 
 def _epidemic(scene: Scene, point: Values) -> Iterator[Figure]:

@@ -20,6 +20,8 @@ PLACES = {
     "trace_determinant": "stability",
     "bifurcation_diagram": "bifurcations",
     "threshold_surface": "bifurcations",
+    "dispersion": "diffusion",
+    "turing_region": "diffusion",
     "regime_map": "regimes",
     "regime_portraits": "regimes",
 }

@@ -12,11 +12,13 @@ import sympy as sp
 from derive.records import Analysis
 from derive.records.named_tests import by_name
 from derive.render import curves, wording
+from derive.render.diffusion import WITHOUT
 from derive.render.latex.typesetting.markup import PARAGRAPH, Markdown, TeX
 from derive.render.latex.typesetting.page import Page
 from derive.render.latex.typesetting.remarks import Remarks
 from derive.render.latex.typesetting.text import ascii_key
 from derive.render.latex.views.at_values import AtValues
+from derive.render.latex.views.diffusion import Diffusion
 from derive.render.latex.views.general import Views
 from derive.render.latex.views.linear import Linear
 from derive.render.latex.views.solving import Solving
@@ -40,10 +42,12 @@ TITLES = {
     "regimes": "Regimes",
     "nullclines": "Nullclines",
     "global": "Beyond linearisation",
+    "diffusion": "With diffusion",
     "original": "In the original parameters",
     "trends": "Comparative statics",
     "open": "What is left open",
 }
+KINETIC = ("values", "jacobian", "invasion", "bifurcations", "regimes", "original")  # diffusion is left out
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,7 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
         "summary": SummaryView(page),
         "at_values": AtValues(page),
         "told": analysis.reproduction and Telling(analysis, analysis.reproduction),
+        "waves": Diffusion(page),
         "solving": Solving(page),
         "linear": linear,
         "remark": Remarks(page),
@@ -85,6 +90,8 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
     def written(key: str, template: str, **more: Any) -> Step:
         start = page.bookmark()
         body = _tidy(render(f"latex/steps/{template}.tex.jinja", **context, **more))
+        if body and key in KINETIC and analysis.system.diffusion:
+            body = f"{WITHOUT}\n{body}"
         parts = tuple(
             written(f"{key}.{ascii_key(group[0].name)}", "equilibrium", group=group)
             for group in (linear.equally_stable() if key == "stability" else ())

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from derive.records import Analysis
 from derive.render.at_values import headline, is_worth_showing, number, remarks, shown, spectrum, verdict
+from derive.render.diffusion import WITHOUT
 from derive.render.terminal.phrases import Phrases
 
 
@@ -15,6 +16,8 @@ def lines(analysis: Analysis, say: Phrases) -> Iterator[str]:
     if given:
         yield ", ".join(f"{say.text(name)} = {number(value)}" for name, value in given.items())
     yield headline(analysis)
+    if analysis.declared.diffusion:
+        yield WITHOUT
     for place, point in enumerate(shown(analysis), 1):
         state = ", ".join(f"{say.text(x)} = {number(point.state[x.name])}" for x in model.states)
         yield f"{place}. {verdict(point)}: {state}"

@@ -16,7 +16,7 @@ from derive.render.curves import replaces_equation
 from derive.render.equations import plain_equations
 from derive.render.phase_line import GENERAL_RULE, fate, has_positive_starts, needs_general_rule
 from derive.render.plain import RELATIONS
-from derive.render.terminal import at_values, reproduction, summary
+from derive.render.terminal import at_values, diffusion, reproduction, summary
 from derive.render.terminal import curves as curve_lines
 from derive.render.terminal.equilibria import Equilibria
 from derive.render.terminal.phrases import BRIEF, LONG_RADICAL, LONGEST, Phrases, packed
@@ -60,6 +60,7 @@ class Report:
             ("Invasion", self.invasions()),
             ("Bifurcations", self.bifurcations()),
             ("Regimes", self.regimes()),
+            ("Diffusion", diffusion.lines(analysis, self.say)),
             ("Integral", self.first_integral()),
             ("Outbreak", self.outbreak()),
             ("Global", self.global_results()),
@@ -96,7 +97,7 @@ class Report:
         yield from packed(
             [
                 "; ".join([*signs, *map(self.text, (*declared.assumptions, *declared.bounds))]),
-                "stable means linearly stable",
+                "stable means linearly stable" + " to uniform perturbations" * bool(declared.diffusion),
             ]
         )
         if angles := self.analysis.system.angles:
@@ -271,6 +272,8 @@ class Report:
             example = {p: value for p, value in regime.example.items() if p in self.analysis.parameters}
             longer = f"{line} (say {self.say.values(example)})"
             yield longer if example and len(longer) <= BRIEF else line
+        if self.analysis.system.diffusion:
+            yield "  for uniform perturbations"
         yield "  borderline cases apart" + (
             "" if "regimes" in self.analysis.settled else "; there may be more"
         )

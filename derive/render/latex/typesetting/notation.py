@@ -44,6 +44,15 @@ LETTERS = {
     "place": ("x", "z", r"\zeta"),
     "scaled_place": (r"\xi", r"\eta", "y"),
 }
+DIFFUSION_LETTERS = {  # chosen first, and only for a model with diffusion
+    "wavenumber": ("k", "q", r"\kappa"),
+    "diffusion": (r"\mathcal{D}",),
+    "mobility": ("A", r"\mathcal{A}"),
+    "drive": ("B", r"\mathcal{B}"),
+    "dip": ("c", "h", "C"),
+    "interval": ("L", r"\mathcal{L}"),
+    "mode": ("n", "m", "j"),
+}
 INITIALS = {
     "hopf": "H",
     "fold": "F",
@@ -72,7 +81,8 @@ class Notation:
         )
         functions = {call.name for rate in analysis.declared.rates for call in rate.atoms(AppliedUndef)}
         alphabet = Alphabet([*named.values(), *map(glyph, functions)])
-        self.letters = {role: alphabet.fresh(*choices) for role, choices in LETTERS.items()}
+        roles = DIFFUSION_LETTERS | LETTERS if analysis.system.diffusion else LETTERS
+        self.letters = {role: alphabet.fresh(*choices) for role, choices in roles.items()}
         self.numbers = {each.name: number for number, each in enumerate(analysis.equilibria)}
         for symbol, (name, state) in analysis.root_symbols.items():
             self.glyphs[symbol] = self.glyphs[state].below(self.numbers[name]).marked("*")

@@ -1,0 +1,67 @@
+"""Turing instabilities, as lines of the terminal."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import sympy as sp
+
+from derive.records import Analysis, Equilibrium
+from derive.records.diffusion import Coupling
+from derive.records.expressions import size
+from derive.records.named_tests import by_name
+from derive.render.diffusion import candidates, never, roles
+from derive.render.terminal.phrases import BRIEF, LONGEST, Phrases, packed
+from derive.render.wording import listed
+
+
+def lines(analysis: Analysis, say: Phrases) -> Iterator[str]:
+    reasons = defaultdict(list)
+    for each in analysis.equilibria:
+        if not each.special and (reason := never(each)):
+            reasons[reason].append(each.name)
+    for reason, names in reasons.items():
+        yield f"no Turing instability of {listed(names, 'or')}: {reason}"
+    for each in candidates(analysis):
+        yield from _equilibrium(analysis, each, say)
+
+
+def _equilibrium(analysis: Analysis, each: Equilibrium, say: Phrases) -> Iterator[str]:
+    assert each.turing is not None
+    wave = next(say.unused("k", "q", "κ"))
+    condition = say.within(by_name(each.turing_if), LONGEST // 2)
+    yield f"{each.name} is Turing unstable iff {condition or 'it is stable and some mode grows'}"
+    if each.turing.original != each.turing_if and (original := say.within(each.turing.original, 2 * BRIEF)):
+        yield f"  originally iff {original}"
+    for coupling in each.turing.couplings:
+        facts = _pair(coupling, wave, say) if coupling.activators else _triple(coupling, wave, say)
+        yield from (f"  {line}" for line in packed(facts))
+    scaled = "" if analysis.scales.length == 1 else f", in units of {say.text(analysis.scales.length)}"
+    length = next(say.unused("L", "ℓ"))
+    yield f"  between no-flux ends {length} apart{scaled}, {wave} is a whole multiple of π/{length}"
+
+
+def _pair(coupling: Coupling, wave: str, say: Phrases) -> Iterator[str]:
+    yield "".join(each if isinstance(each, str) else say.text(each) for each in roles(coupling))
+    if onset := coupling.onset:
+        provided = say.given(onset.provided, "given")
+        yield f"critical ratio {say.text(onset.ratio)} = {say.text(onset.critical)}{provided}"
+    if coupling.critical_square is None:
+        yield f"every mode with {wave}² > {say.text(coupling.band[0])} grows, so no wavelength is selected"
+        return
+    yield f"at the onset {wave}² = {say.text(coupling.critical_square)}"
+    yield f"the band of growing modes is {_polynomial(coupling.dips[0].coefficients, wave, say)} < 0"
+
+
+def _triple(coupling: Coupling, wave: str, say: Phrases) -> Iterator[str]:
+    for dip in coupling.dips:
+        if dip.condition is sp.false:
+            yield f"the onset is never {dip.kind}"
+        elif sum(map(size, dip.coefficients)) > LONGEST // 4:
+            yield f"the notes have the condition for {dip.kind} modes"
+        else:
+            yield f"{dip.kind} onset where {_polynomial(dip.coefficients, wave, say)} first dips below 0"
+
+
+def _polynomial(coefficients: tuple[sp.Expr, ...], wave: str, say: Phrases) -> str:
+    spread = [each for coefficient in reversed(coefficients) for each in (sp.S.Zero, coefficient)][1:]
+    return str(say.printer.polynomial(spread, sp.Symbol(wave)))
