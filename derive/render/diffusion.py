@@ -31,6 +31,14 @@ def candidates(analysis: Analysis) -> list[Equilibrium]:
     ]
 
 
+def alike(equilibria: list[Equilibrium]) -> list[list[Equilibrium]]:
+    """The branches of one root share their formulas, which are told once."""
+    groups: dict[object, list[Equilibrium]] = {}
+    for each in equilibria:
+        groups.setdefault((each.turing_if, each.turing), []).append(each)
+    return list(groups.values())
+
+
 def never(each: Equilibrium) -> str | None:
     """Why it has no Turing instability, if it has none."""
     if each.turing is None:

@@ -64,6 +64,10 @@ class Summary:
             {} if self.is_original else self._groups_in(each for each in pieces if isinstance(each, sp.Basic))
         )
 
+    @property
+    def stable_heading(self) -> str:
+        return "stable without diffusion" if self.analysis.system.diffusion else "then stable"
+
     def _groups_in(self, formulas: Iterable[sp.Basic]) -> dict[sp.Symbol, sp.Expr]:
         used = {symbol for each in formulas for symbol in each.free_symbols}
         return {new: old for new, old in self.analysis.scales.groups.items() if new in used and new != old}
@@ -254,7 +258,9 @@ class Summary:
             if (condition := self.shown(each.always_stable_if, original)) is not None:
                 yield [
                     *_the(each),
-                    " is always stable for ",
+                    " is always stable"
+                    + " without diffusion" * bool(self.analysis.system.diffusion)
+                    + " for ",
                     condition,
                     ", wherever it exists" * (each.exists_if is not sp.true),
                     ".",

@@ -52,7 +52,8 @@ def of_pair(block: Subsystem, translator: Translator) -> Outcome | Obstacle:
         original = _original(translator, block.written(drive), block.written(both * determinant))
         if onset:
             solved = joined(sp.And, [onset.provided, relation(onset.ratio, POSITIVE, onset.critical)])
-            forms = [solved] if size(solved) <= size(forms[0]) + PREFERENCE else forms
+            if size(solved) <= size(forms[0]) + PREFERENCE * (onset.provided is sp.true):
+                forms = [solved]
     whole = None
     if both == 0 or weight(grows) <= PHRASE:
         forms.append(locus.condition(grows, block.stable).written)
@@ -83,8 +84,12 @@ def _original(translator: Translator, drive: sp.Expr, under: sp.Expr) -> Boolean
     scale = Fraction(left.den) if ring.evident_sign(left.den) == 1 else ring.one
     inside = translator.fraction(under) * scale**2
     outside = whole_root(ring, inside, 2)
-    right = product(compact(ring, outside * 2), raised(compact(ring, inside / outside**2), sp.S.Half))
-    return relation(compact(ring, left * scale), POSITIVE, right)
+    common = Fraction((left * scale).num.gcd(outside.num))
+    common = common if ring.evident_sign(common) == 1 else ring.one
+    right = product(
+        compact(ring, outside * 2 / common), raised(compact(ring, inside / outside**2), sp.S.Half)
+    )
+    return relation(compact(ring, left * scale / common), POSITIVE, right)
 
 
 def _onset(block: Subsystem, activator: int, determinant: Fraction, translator: Translator) -> Onset:

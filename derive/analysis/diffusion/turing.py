@@ -10,20 +10,26 @@ import sympy as sp
 from derive.algebra.polynomials import matrices
 from derive.algebra.polynomials.signs import NONNEGATIVE
 from derive.algebra.proof import effort
+from derive.algebra.shortening.inequalities import PREFERENCE
 from derive.analysis.diffusion.pairs import of_pair
 from derive.analysis.diffusion.subsystem import Outcome, Subsystem
 from derive.analysis.diffusion.triples import of_triple
-from derive.analysis.findings import Amended, Findings, left_open
+from derive.analysis.findings import Amended, Findings, left_open, skipped
 from derive.analysis.stability.linearisation import Linearisation, Linearisations
 from derive.analysis.translator import Translator
-from derive.records import Equilibrium
+from derive.records import Equilibrium, Family
 from derive.records.diffusion import Obstacle, Turing
-from derive.records.expressions import joined, length, size
+from derive.records.expressions import has_radicals, joined, length, size
 
 
 def find_turing(
-    linearisations: Linearisations, equilibria: Sequence[Equilibrium], translator: Translator
+    linearisations: Linearisations,
+    equilibria: Sequence[Equilibrium],
+    families: Sequence[Family],
+    translator: Translator,
 ) -> Findings:
+    if any(not each.special for each in families):
+        yield skipped("Turing instabilities were not sought on a continuum of equilibria.")
     stable_if = {each.name: each.stable_if for each in equilibria}
     for name in (name for name, condition in stable_if.items() if condition is sp.false):
         yield Amended(name, turing_if=sp.false, turing=Turing(sp.false, sp.false, obstacles=("unstable",)))
@@ -46,10 +52,10 @@ def _assess(linearisation: Linearisation, stable_if: sp.Basic, translator: Trans
     outcomes = [each for each in results if isinstance(each, Outcome)]
     obstacles = [each for each in results if isinstance(each, str)]
     grows_if = joined(sp.Or, [each.grows_if for each in outcomes])
-    forms = [joined(sp.And, [stable_if, grows_if])]
-    if len(outcomes) == 1 and outcomes[0].whole is not None and not linearisation.is_named:
-        forms.append(outcomes[0].whole)
-    turing_if = min(forms, key=size)
+    turing_if = joined(sp.And, [stable_if, grows_if])
+    whole = outcomes[0].whole if len(outcomes) == 1 and not linearisation.is_named else None
+    if whole is not None and size(whole) < size(turing_if) - PREFERENCE * has_radicals(grows_if):
+        turing_if = whole  # the form with a root is the one that a reader knows
     originals = [translator.condition(turing_if)]
     if len(outcomes) == 1 and outcomes[0].original is not None:
         originals.append(joined(sp.And, [translator.condition(stable_if), outcomes[0].original]))

@@ -68,8 +68,11 @@ def planned(analysis: Analysis) -> tuple[Figure, ...]:
 
 
 def _with_diffusion(scene: Scene, kinetic: tuple[Figure, ...], near: Values) -> Iterator[Figure]:
-    yield from (replace(each, caption=f"{each.caption} Diffusion is left out.") for each in kinetic)
-    if found := diffusion_plan.example(scene, near):
+    found = diffusion_plan.example(scene, near)
+    for each in kinetic:  # where there is a pattern to show, a portrait is enough of the kinetics
+        shown = each.shown and (not found or "portrait" in each.kind)
+        yield replace(each, caption=f"{each.caption} Diffusion is left out.", shown=shown)
+    if found:
         name, point = found
         axes = tuple(diffusion_plan.axes(scene, name))
         spreads = sp.Tuple(*scene.analysis.system.diffusion.values())

@@ -59,6 +59,7 @@ def files(analysis: Analysis) -> dict[str, str]:
     coder = Coder(analysis.system, attributes.values(), [*analysis.root_symbols, *analysis.force_symbols])
     original, scales, system = Coder(analysis.reduced), analysis.scales, analysis.system
     units = {old.name: unit for old, unit in scales.units.items()} | {"time": 1 / scales.rate}
+    units |= {"length": scales.length} if system.diffusion else {}
     text = render(
         "numpy/model.py.jinja",
         analysis=analysis,

@@ -9,7 +9,7 @@ from derive.records import Analysis, Equilibrium
 from derive.records.diffusion import Coupling
 from derive.records.expressions import size
 from derive.records.named_tests import by_name
-from derive.render.diffusion import candidates, never, roles
+from derive.render.diffusion import alike, candidates, never, roles
 from derive.render.terminal.phrases import BRIEF, LONGEST, Phrases, packed
 from derive.render.wording import listed
 
@@ -21,8 +21,10 @@ def lines(analysis: Analysis, say: Phrases) -> Iterator[str]:
             reasons[reason].append(each.name)
     for reason, names in reasons.items():
         yield f"no Turing instability of {listed(names, 'or')}: {reason}"
-    for each in candidates(analysis):
-        yield from _equilibrium(analysis, each, say)
+    for first, *others in alike(candidates(analysis)):
+        yield from _equilibrium(analysis, first, say)
+        if others:
+            yield f"  likewise {listed(each.name for each in others)}"
 
 
 def _equilibrium(analysis: Analysis, each: Equilibrium, say: Phrases) -> Iterator[str]:

@@ -26,7 +26,7 @@ def lines(analysis: Analysis, say: Phrases) -> Iterator[str]:
         "",
         text(sp.Tuple(*states) if len(states) > 1 else states[0]),
         "exists",
-        "then stable",
+        summary.stable_heading,
     ]
     table = [
         head,

@@ -15,6 +15,7 @@ class Diffusion:
     def __init__(self, page: Page) -> None:
         self.page, self.letters = page, page.notation.letters
         self.candidates = diffusion.candidates(page.analysis)
+        self.groups = diffusion.alike(self.candidates)
 
     @property
     def sizes(self) -> set[int]:
@@ -36,22 +37,14 @@ class Diffusion:
 
     def terms(self, coupling: Coupling) -> list[Formula]:
         """The three coefficients of the determinant, for two states."""
-        determinant, slope, both = coupling.dips[0].coefficients
+        determinant, _, both = coupling.dips[0].coefficients
+        first, second = (self.page.analysis.system.diffusion.get(x, 0) for x in coupling.states)
+        drive = product(second, coupling.matrix[0, 0]) + product(first, coupling.matrix[1, 1])
         return [
             (self.letters["mobility"], both),
-            (self.letters["drive"], self._opposite(slope)),
+            (self.letters["drive"], drive),
             (rf"\det {self.letters['jacobian'].tex()}", determinant),
         ]
-
-    @staticmethod
-    def _opposite(value: sp.Expr) -> sp.Expr:
-        """The sign goes into a difference, if there is one."""
-        factors = list(sp.Mul.make_args(value))
-        mixed = (f for f in factors if f.is_Add and any(t.could_extract_minus_sign() for t in f.args))
-        if factors[0].is_negative or (turned := next(mixed, None)) is None:
-            return product(-1, value)
-        factors.remove(turned)
-        return product(sp.Add(*(product(-1, term) for term in turned.args)), *factors)
 
     def coefficients(self, dip: Dip) -> list[Formula]:
         return [(self.letters["dip"].below(k), each) for k, each in enumerate(dip.coefficients)]

@@ -28,7 +28,12 @@ class SummaryView:
         page, rows = self.page, self.summary.rows
         states = list(page.analysis.reduced.labels)
         place = page.cell(sp.Tuple(*states) if len(states) > 1 else states[0], style="variables")
-        head = [page.words("Equilibrium"), place, page.words("Exists"), page.words("Then stable")]
+        head = [
+            page.words("Equilibrium"),
+            place,
+            page.words("Exists"),
+            page.words(self.summary.stable_heading.capitalize()),
+        ]
         cells = [
             [self._name(row, meaning), *map(self._cell, (row.state, row.exists, row.stable))] for row in rows
         ]
