@@ -21,6 +21,7 @@ from derive.analysis.bifurcations.directions import find_directions
 from derive.analysis.bifurcations.listing import find_bifurcations
 from derive.analysis.bifurcations.regimes import find_regimes
 from derive.analysis.diffusion.turing import find_turing
+from derive.analysis.delay.conditions import find_delayed_stability
 from derive.analysis.domain import parameter_region
 from derive.analysis.equilibria.at_values import find_at_values, has_values, is_only_numerical
 from derive.analysis.equilibria.listing import find_equilibria
@@ -91,6 +92,7 @@ KINDS: dict[str, Callable[[System], bool]] = {
     "ordinary": lambda system: system.is_ordinary,  # with neither delay nor diffusion
     "instant": lambda system: not system.delayed,
     "diffusive": lambda system: bool(system.diffusion),
+    "delayed": lambda system: bool(system.delayed),
     "flow": lambda system: not system.discrete,
     "map": lambda system: system.discrete,
     "scalar": lambda system: len(system.states) == 1,
@@ -103,7 +105,9 @@ STAGES = [
     Stage("reproduction number", find_reproduction, "analysis equilibria", "reproduction",
           only="instant explicit", each=True),
     Stage("stability", find_stability, "system loci equilibria", "equilibria jacobian linearisations",
-          each=True),
+          only="instant", each=True),
+    Stage("delay", find_delayed_stability, "analysis loci equilibria translator", "equilibria bifurcations",
+          only="delayed", each=True),
     Stage("original parameters", find_original, "equilibria translator", "equilibria", each=True),
     Stage("diffusion", find_turing, "linearisations equilibria families translator", "equilibria",
           only="diffusive"),
@@ -209,7 +213,7 @@ def _news(model: Model) -> Iterator[News]:
     declared = system_of(model)
     if parameter_region(declared).find().empty:
         raise ModelError("no parameter values satisfy the assumptions")
-    if not has_values(model, declared):
+    if declared.delayed or not has_values(model, declared):  # its eigenvalues would ignore the delay
         yield from _exact_news(model, declared, [])
         return
     analysis = including(_as_declared(model), Added(warnings=model.warnings))

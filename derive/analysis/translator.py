@@ -15,7 +15,10 @@ from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.inequalities import written
 from derive.analysis.domain import is_large, parameter_region
 from derive.records import Scales, System
+from derive.records.delay import unstable_roots
 from derive.records.expressions import is_rational, joined, length, product, put, raised, size
+
+OPENED = (sp.exp, sp.log, sp.acos, sp.floor, unstable_roots)  # their arguments are shortened one by one
 
 
 class Translator:
@@ -88,7 +91,7 @@ class Translator:
 
     def _by_parts(self, expression: sp.Expr) -> sp.Expr:
         if expression not in self._parts:
-            is_open = expression.is_Add or expression.is_Pow or isinstance(expression, sp.exp | sp.log)
+            is_open = expression.is_Add or expression.is_Pow or isinstance(expression, OPENED)
             parts = {part: self.value(part) for part in expression.args} if is_open else self.meaning
             self._parts[expression] = put(expression, parts)
         return self._parts[expression]

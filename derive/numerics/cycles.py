@@ -28,6 +28,8 @@ def cycle(analysis: Analysis, /, start: Sequence[float] | None = None, **values:
     `values` are scaled or original parameters; the others keep those of the figures. The start, period
     and ranges are in scaled variables. None means that no cycle was found, not that there is none.
     """
+    if analysis.system.delayed:
+        raise ModelError(f"cycles are not followed with a delay, which {analysis.name} has")
     if len(analysis.states) != 2 or analysis.system.discrete:
         raise ModelError(f"cycles are followed for flows in two states, which {analysis.name} is not")
     point, origin = chosen_values(analysis, values), None

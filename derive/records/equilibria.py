@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.model.frozen import FrozenDict
 from derive.records.diffusion import Turing
+from derive.records.delay import Characteristic
 from derive.records.named_tests import NamedTest
 from derive.records.scope import Scope
 from derive.records.stability import Argument, Block, BranchVerdict, HigherOrder, SettlingTotal
@@ -84,6 +85,7 @@ class Equilibrium:
     determinant: Expr | None = None
     blocks: tuple[Block, ...] = ()
     arguments: tuple[Argument, ...] = ()  # for the rest of the Jacobian
+    characteristic: Characteristic | None = None  # with a delay, in place of the Jacobian and its tests
     settling: tuple[SettlingTotal, ...] = ()
     stable_if: Boolean | None = None
     branch_verdict: BranchVerdict | None = None
@@ -122,6 +124,8 @@ class Equilibrium:
     @property
     def is_unstable(self) -> bool:
         """A strictly wrong sign puts an eigenvalue strictly on the wrong side, wherever it exists."""
+        if self.characteristic:
+            return self.characteristic.has_growing_root
         return any(test.sign == -test.required for block in self.blocks for test in block.tests)
 
 

@@ -2,6 +2,7 @@
 
 from ._arrays import Domain, Field, renamed, spectral_radius
 from ._diffusion import DiffusiveEquilibrium
+from ._delay import DelayedEquilibrium, unstable_roots
 from ._equilibrium import Equilibrium
 from ._precise import atan2
 from ._roots import joint_root, polynomial_roots, ranked_root, scanned_roots
@@ -11,6 +12,7 @@ __all__ = [
     "LESS",
     "MORE",
     "DiffusiveEquilibrium",
+    "DelayedEquilibrium",
     "Domain",
     "Equilibrium",
     "Field",
@@ -31,4 +33,5 @@ __all__ = [
     "spectral_radius",
     "surd",
     "unequal",
+    "unstable_roots",
 ]

@@ -48,7 +48,7 @@ class Figure:
 def planned(analysis: Analysis) -> tuple[Figure, ...]:
     """The figures that apply to this model, in the order of a lecture."""
     default = default_values(analysis)
-    if default is None or "stability" not in analysis.finished:
+    if default is None or "stability" not in analysis.finished or analysis.system.delayed:
         return ()
     scene, regimes = Scene(analysis), regimes_with_examples(analysis)
     at_default = [each for each in regimes if each.example == default or holds(each.condition, default)]

@@ -6,6 +6,7 @@ from itertools import combinations_with_replacement
 
 import sympy as sp
 
+from derive.model.delays import lag
 from derive.records import Analysis, Equilibrium
 from derive.records.expressions import derivative, put
 from derive.records.orbits import Outbreak
@@ -75,6 +76,7 @@ def files(analysis: Analysis) -> dict[str, str]:
         units=original.careful(list(units.values())),
         rates=numeric and coder.plain(system.rates, "xp"),
         jacobian=numeric and coder.plain((analysis.jacobian or system.jacobian).tolist(), "xp"),
+        delayed=_delayed(analysis, attributes.values()),
         curvature=_curvature(analysis, coder),
         equilibria=list(formulas(analysis, coder)) if numeric else [],
         thresholds=list(_thresholds(analysis, coder)),
@@ -154,6 +156,17 @@ def _thresholds(analysis: Analysis, coder: Coder) -> Iterator[Threshold]:
                 )
 
 
+def _delayed(analysis: Analysis, taken: Iterable[str]) -> tuple[list[str], Body] | None:
+    """The arguments and the body of the rates, with the delayed states after the present ones."""
+    system = analysis.system
+    if not system.delayed:
+        return None
+    earlier = {x: sp.Dummy(f"{x.name}_lag") for x in system.states}
+    coder = Coder(system, [*taken, "lagged"], earlier.values())
+    rates = [rate.replace(lag, lambda x, _: earlier[x]) for rate in system.delayed]
+    return coder.listed([*system.states, *earlier.values(), *system.parameters]), coder.plain(rates, "xp")
+
+
 def _outbreak(outbreak: Outbreak, coder: Coder) -> Body:
     seed = sp.Add(*(c * x for x, c in outbreak.seeds.items()))
     return coder.plain([outbreak.susceptible, outbreak.per_susceptible, seed])
@@ -177,7 +190,7 @@ def _roots(equilibrium: Equilibrium) -> list[sp.Symbol]:
 
 def _curvature(analysis: Analysis, coder: Coder) -> tuple[list[tuple[int, ...]], Body] | None:
     """The second and third derivatives that are not zero, keyed by the rate and then the states."""
-    if not any(each.kind == "hopf" for each in analysis.bifurcations):
+    if analysis.system.delayed or not any(each.kind == "hopf" for each in analysis.bifurcations):
         return None
     states = analysis.states
     found: dict[tuple[int, ...], sp.Expr] = {(i,): rate for i, rate in enumerate(analysis.system.rates)}

@@ -11,6 +11,7 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 from derive.numerics.accurate_forms import Log, LogRest, Surd
+from derive.records.delay import unstable_roots
 from derive.records.expressions import product, raised, size
 from derive.records.ranked_root import RankedRoot
 
@@ -39,6 +40,9 @@ EXTREMES = {sp.Max: "np.maximum", sp.Min: "np.minimum"}
 HELPERS = {
     sp.atan2: "rt.atan2",
     sp.atan: "rt.atan2",
+    sp.acos: "np.arccos",
+    sp.floor: "np.floor",
+    unstable_roots: "rt.unstable_roots",
     sp.sign: "np.sign",
     sp.Heaviside: "np.heaviside",
     Surd: "rt.surd",

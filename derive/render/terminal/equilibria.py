@@ -39,7 +39,7 @@ class Equilibria:
         if term := each.higher_order:
             outcomes = (words + self.say.given(condition) for words, condition in wording.higher_order(term))
             facts += [f"by its term of order {term.order} it {outcome}" for outcome in outcomes]
-        elif each.stable_if is sp.false and each.jacobian is None:
+        elif each.stable_if is sp.false and each.jacobian is None and not each.characteristic:
             facts.append("no linearisation")
         if each.always_stable_if is not None:
             facts.append(f"always stable for {self.say.text(each.always_stable_if)}")

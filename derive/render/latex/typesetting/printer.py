@@ -40,6 +40,7 @@ OPERATORS = {
     sp.Min: r"\min",
     sp.sin: r"\sin",
     sp.cos: r"\cos",
+    sp.acos: r"\arccos",
     sp.atan: r"\arctan",
     sp.atan2: r"\operatorname{atan2}",
     sp.sign: r"\operatorname{sgn}",
