@@ -31,6 +31,7 @@ NAMES = (  # in the order of a course
     "spruce_budworm",
     "toggle_switch",
     "schnakenberg",
+    "hutchinson",
 )
 
 

@@ -106,6 +106,7 @@ class Summary:
         yield from self._invasions()
         yield from self._directions()
         yield from self._changes()
+        yield from self._delay()
         if found := self.analysis.hysteresis:
             group = self.analysis.scales.groups.get(found.parameter)
             is_scaled = self.is_original and group not in (None, found.parameter)
@@ -281,6 +282,14 @@ class Summary:
         known = agree and first.criticality in ("supercritical", "subcritical")
         sort = f"{first.criticality} {name}" if known else name
         return [wording.ONSETS[first.kind].capitalize(), f" at a {sort} bifurcation of ", who, *place, "."]
+
+    def _delay(self) -> Iterator[Sentence]:
+        found = {each.name: each.characteristic for each in self.contenders if each.characteristic}
+        if calm := [name for name, each in found.items() if each.is_harmless and not each.holds_delay]:
+            yield ["The delay does not change the stability of ", Points(tuple(calm), "or"), "."]
+        for name, each in found.items():
+            if any(case.crossings[1:] for factor in each.factors for case in factor.cases):
+                yield ["As the delay grows, ", Points((name,)), " may lose and regain stability."]
 
     def _rivals(self) -> Iterator[Sentence]:
         empty = [each for each in self.analysis.regimes if not each.existing]

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from derive.model.errors import ModelError
 from derive.render.figures.painters import (
     bifurcation_diagram,
+    delay,
     flow_diagram,
     one_state,
     panels,
@@ -28,6 +29,8 @@ from derive.render.figures.scene import Scene
 PAINTERS: dict[str, Callable[[Any, Scene, Figure], None]] = {
     "phase_portrait": portraits.phase_portrait,
     "phase_line": one_state.phase_line,
+    "stable_region": delay.stable_region,
+    "delayed_orbits": delay.delayed_orbits,
     "cobweb": one_state.cobweb,
     "time_series": time_series.time_series,
     "bifurcation_diagram": bifurcation_diagram.bifurcation_diagram,

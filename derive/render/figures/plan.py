@@ -10,6 +10,7 @@ from derive.numerics.parameter_values import default_values, holds, regimes_with
 from derive.records import Analysis, Bifurcation, Regime, Values
 from derive.render.figures import diffusion_plan
 from derive.render.figures.compartments import arrows
+from derive.render.figures.delay_values import onset
 from derive.render.figures.epidemic_values import dial, showing_backward
 from derive.render.figures.scene import Scene
 from derive.render.figures.showcase import clearest
@@ -33,6 +34,8 @@ class Figure:
     moved: sp.Symbol | None = None  # the parameter along whose rise the equilibria are traced
     panels: tuple[tuple[int, "Figure"], ...] = ()  # each with the number of its regime
     equilibrium: str = ""  # the one that it is about
+    equilibrium: str = ""  # with a delay, the one that is shown
+    delays: tuple[sp.Expr, ...] = ()  # one for each orbit
     is_panel: bool = False
     shown: bool = True  # in the whole derivation; any figure can be asked for by its key
 
@@ -48,8 +51,10 @@ class Figure:
 def planned(analysis: Analysis) -> tuple[Figure, ...]:
     """The figures that apply to this model, in the order of a lecture."""
     default = default_values(analysis)
-    if default is None or "stability" not in analysis.finished or analysis.system.delayed:
+    if default is None or "stability" not in analysis.finished:
         return ()
+    if analysis.system.delayed:  # every other figure would show the model without its delay
+        return tuple(_delayed(Scene(analysis), default))
     scene, regimes = Scene(analysis), regimes_with_examples(analysis)
     at_default = [each for each in regimes if each.example == default or holds(each.condition, default)]
     lead = next(iter(at_default), None)
@@ -84,6 +89,21 @@ def _with_diffusion(scene: Scene, kinetic: tuple[Figure, ...], near: Values) -> 
             yield Figure(
                 "turing_region", "turing_region", caption, point, (axes[-1], axes[0]), equilibrium=name
             )
+
+
+def _delayed(scene: Scene, default: Values) -> Iterator[Figure]:
+    if (found := onset(scene, default)) is None:
+        return
+    analysis, name, delay = scene.analysis, found.equilibrium, scene.analysis.system.delay
+    held = analysis[name].stable_if.free_symbols
+    others = sorted((p for p in analysis.parameters if p != delay), key=lambda p: p not in held)
+    if others or len(analysis.scales.groups[delay].free_symbols) == 2:
+        caption, varied = "Where the equilibrium is stable.", (*others[:1], delay)
+        yield Figure("stable_region", "stable_region", caption, found.point, varied, equilibrium=name)
+    caption = "An orbit on each side of the critical delay, from a constant past near the equilibrium (dotted)."
+    yield Figure(
+        "delayed_orbits", "delayed_orbits", caption, found.point, (delay,), equilibrium=name, delays=found.delays
+    )
 
 
 def _epidemic(scene: Scene, point: Values) -> Iterator[Figure]:

@@ -22,6 +22,8 @@ PLACES = {
     "threshold_surface": "bifurcations",
     "dispersion": "diffusion",
     "turing_region": "diffusion",
+    "stable_region": "stability",
+    "delayed_orbits": "bifurcations",
     "regime_map": "regimes",
     "regime_portraits": "regimes",
 }

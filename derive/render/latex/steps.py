@@ -19,6 +19,7 @@ from derive.render.latex.typesetting.remarks import Remarks
 from derive.render.latex.typesetting.text import ascii_key
 from derive.render.latex.views.at_values import AtValues
 from derive.render.latex.views.diffusion import Diffusion
+from derive.render.latex.views.delay import DelayView
 from derive.render.latex.views.general import Views
 from derive.render.latex.views.linear import Linear
 from derive.render.latex.views.solving import Solving
@@ -48,6 +49,7 @@ TITLES = {
     "open": "What is left open",
 }
 KINETIC = ("values", "jacobian", "invasion", "bifurcations", "regimes", "original")  # diffusion is left out
+WITH_DELAY = {"jacobian": "delay_linearisation", "equilibrium": "delay_equilibrium"}  # templates in their place
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
         "waves": Diffusion(page),
         "solving": Solving(page),
         "linear": linear,
+        "delay": analysis.system.delayed and DelayView(page),
         "remark": Remarks(page),
         "letter": {role: glyph.tex() for role, glyph in page.notation.letters.items()},
         "spectrum": partial(Spectrum, page),
@@ -89,7 +92,8 @@ def steps(analysis: Analysis, markup: TeX | Markdown) -> list[Step]:
 
     def written(key: str, template: str, **more: Any) -> Step:
         start = page.bookmark()
-        body = _tidy(render(f"latex/steps/{template}.tex.jinja", **context, **more))
+        source = WITH_DELAY.get(template, template) if analysis.system.delayed else template
+        body = _tidy(render(f"latex/steps/{source}.tex.jinja", **context, **more))
         if body and key in KINETIC and analysis.system.diffusion:
             body = f"{WITHOUT}\n{body}"
         parts = tuple(

@@ -26,6 +26,7 @@ RUNTIME = (
     "_rounding",
     "_arrays",
     "_equilibrium",
+    "_delay",
     "_diffusion",
     "_roots",
     "_outbreak",

@@ -10,6 +10,7 @@ from derive.records import Analysis, Equilibrium
 from derive.records.expressions import size
 from derive.records.named_tests import NamedTest, by_name
 from derive.render import wording
+from derive.render.terminal import delay
 from derive.render.terminal.phrases import BRIEF, LONGEST, Phrases, packed
 
 LONG_CONDITION = 8  # operations; a longer one is not repeated for a second equilibrium
@@ -48,6 +49,8 @@ class Equilibria:
                 f"stable just where the {self.say.text(each.slope_rule[0])}-nullcline {wording.slope(each)}"
             )
         yield from packed([*facts, *self.invariants(each), *self.kinds(each)])
+        if each.characteristic:
+            yield from delay.lines(each.characteristic, self.analysis.system.delay, self.say)
         yield from self.original(each)
 
     def earlier(self, each: Equilibrium, fact: Hashable) -> str | None:

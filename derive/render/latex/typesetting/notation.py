@@ -41,6 +41,10 @@ LETTERS = {
     "part": ("U", "M", "Y"),
     "sum": ("k", r"\kappa", "p", "h"),
     "outflow": ("q", "v", r"\xi", r"\chi", r"\psi"),
+    "present": ("A", r"\mathcal{A}"),
+    "past": ("B", r"\mathcal{B}"),
+    "disturbance": ("y", "n", r"\eta"),
+    "phase": (r"\theta", r"\phi", r"\psi"),
     "place": ("x", "z", r"\zeta"),
     "scaled_place": (r"\xi", r"\eta", "y"),
 }

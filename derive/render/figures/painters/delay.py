@@ -1,0 +1,62 @@
+"""With a delay: the stable region, and an orbit on each side of the threshold."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from derive.numerics.delayed_orbits import delayed_orbit
+from derive.numerics.field import compiled
+from derive.render.figures import marks
+from derive.render.figures.plan import Figure
+from derive.render.figures.scene import Scene
+
+GRID, REACH = 300, 3  # points along an axis, which ends at this multiple of the value shown
+PERIODS, NUDGE = 10, 0.1  # of an orbit, which starts this far from the equilibrium, relatively
+SHADES = {"stable": "#b9d7ee", "not stable": "#f7e3c4", "absent": "white"}
+
+
+def stable_region(ax: Axes, scene: Scene, figure: Figure) -> None:
+    analysis, point = scene.analysis, dict(figure.point)
+    each, steps = scene.equilibria[figure.equilibrium], np.linspace(0, REACH, GRID + 1)[1:]
+    axes, delay = list(figure.varied), figure.varied[-1]
+    if len(axes) == 2:
+        spans = [float(point[p]) * steps if point[p] else steps for p in axes]
+        point |= dict(zip(axes, np.meshgrid(*spans), strict=True))
+    else:  # the only group, in the plane of the two parameters that make it
+        group = analysis.scales.groups[delay]
+        axes = sorted(group.free_symbols, key=analysis.declared.delay.has)
+        spans = [steps, steps * float(point[delay])]
+        point[delay] = compiled(axes, group)(*np.meshgrid(*spans))
+    at = np.broadcast_arrays(*scene.arguments(point))
+    stable, exists = each.is_stable(*at), each.exists(*at)
+    levels = np.where(stable, 0, np.where(exists, 1, 2))
+    for level, (name, shade) in reversed(list(enumerate(SHADES.items()))):
+        if name != "absent" and (levels == level).any():
+            ax.contourf(*spans, 1.0 * (levels <= level), [0.5, 1.5], colors=[shade])
+    if stable.any() and not stable.all():
+        ax.contour(*spans, 1.0 * stable, [0.5], colors="black", linewidths=0.8)
+    shown = [(name, shade) for k, (name, shade) in enumerate(SHADES.items()) if (levels == k).any()]
+    label = scene.name(figure.equilibrium)
+    patches = [Patch(facecolor=shade, edgecolor="grey", label=f"{label} {name}") for name, shade in shown]
+    ax.legend(handles=patches, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    ax.set(xlabel=scene.symbol(axes[0]), ylabel=scene.symbol(axes[1]))
+
+
+def delayed_orbits(ax: Axes, scene: Scene, figure: Figure) -> None:
+    analysis, each, delay = scene.analysis, scene.equilibria[figure.equilibrium], figure.varied[-1]
+    end = PERIODS * 4 * float(max(figure.delays))  # a period is about four delays, or more
+    for number, value in enumerate(figure.delays):
+        point = {**figure.point, delay: value}
+        at = scene.arguments(point)
+        if not each.exists(*at):
+            continue
+        rest, word = each.state(*at), "stable" if each.is_stable(*at) else "not stable"
+        row = int(np.argmax(rest != 0))
+        start = rest + NUDGE * (rest[row] or 1) * (np.arange(len(rest)) == row)
+        times, path = delayed_orbit(analysis.system, point, start, end)
+        label = f"{scene.symbol(delay)} = {float(value):.3g}: {word}"
+        ax.plot(times, path[row], label=label, **marks.line_style(number))
+        ax.axhline(rest[row], color="black", linewidth=0.5, linestyle=":")
+        ax.set(ylabel=scene.symbol(analysis.states[row]))
+    ax.set(xlim=(0, end), xlabel=f"${scene.time}$")
+    marks.legend(ax)
