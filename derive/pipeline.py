@@ -20,8 +20,8 @@ from derive.analysis.bifurcations.curves.parametric import find_curves
 from derive.analysis.bifurcations.directions import find_directions
 from derive.analysis.bifurcations.listing import find_bifurcations
 from derive.analysis.bifurcations.regimes import find_regimes
-from derive.analysis.diffusion.turing import find_turing
 from derive.analysis.delay.conditions import find_delayed_stability
+from derive.analysis.diffusion.turing import find_turing
 from derive.analysis.domain import parameter_region
 from derive.analysis.equilibria.at_values import find_at_values, has_values, is_only_numerical
 from derive.analysis.equilibria.listing import find_equilibria

@@ -103,6 +103,8 @@ class Translator:
         is_long = is_large(self.reduced) and size(condition) > PAGE  # it would come out no more readable
         if not condition.is_Relational or direct == condition or is_long:
             return direct
+        if condition.lhs.is_Symbol and condition.rhs.is_number and condition.rhs.has(sp.pi):
+            return direct  # an angle reads best as a fraction of π
         if condition not in self._parts:
             self._parts[condition] = min(*self._forms(condition), direct, key=size)
         return self._parts[condition]

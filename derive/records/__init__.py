@@ -31,7 +31,6 @@ from derive.records.orbits import (
     TwoCycle,
 )
 from derive.records.reproduction import Reproduction
-from derive.records.scope import Scope
 from derive.records.stability import Argument, Block, HigherOrder, Invasion, SettlingTotal, Test
 from derive.records.steady_states import SteadyState, Survey
-from derive.records.system import Scales, System, Total, Values
+from derive.records.system import Scales, Scope, System, Total, Values

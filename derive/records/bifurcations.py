@@ -7,8 +7,7 @@ from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from derive.model.frozen import FrozenDict
-from derive.records.scope import Scope
-from derive.records.system import Values
+from derive.records.system import Scope, Values
 
 BifurcationKind = Literal["fold", "transcritical", "pitchfork", "hopf", "flip", "neimark_sacker"]
 Criticality = Literal["supercritical", "subcritical", "both", "degenerate", "undecided"]

@@ -8,12 +8,11 @@ from sympy import Expr, ImmutableMatrix, Symbol
 from sympy.logic.boolalg import Boolean
 
 from derive.model.frozen import FrozenDict
-from derive.records.diffusion import Turing
 from derive.records.delay import Characteristic
+from derive.records.diffusion import Turing
 from derive.records.named_tests import NamedTest
-from derive.records.scope import Scope
 from derive.records.stability import Argument, Block, BranchVerdict, HigherOrder, SettlingTotal
-from derive.records.system import Scales, System, Values
+from derive.records.system import Scales, Scope, System, Values
 
 
 @dataclass(frozen=True)

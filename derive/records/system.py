@@ -1,6 +1,7 @@
 """The equations that the stages work on, and how they relate to the declared ones."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import sympy as sp
 from sympy import Expr, Symbol
@@ -13,6 +14,9 @@ from derive.model.frozen import FrozenDict
 from derive.records.expressions import derivative
 
 Values = FrozenDict[Symbol, Expr]
+# How far a finding is known to hold: under its condition; or off a set of measure zero there; or just at
+# the points that the record gives.
+Scope = Literal["everywhere", "generic", "witness"]
 
 
 @dataclass(frozen=True)

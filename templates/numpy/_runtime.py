@@ -1,8 +1,8 @@
 """What the model modules use, as `rt`."""
 
 from ._arrays import Domain, Field, renamed, spectral_radius
-from ._diffusion import DiffusiveEquilibrium
 from ._delay import DelayedEquilibrium, unstable_roots
+from ._diffusion import DiffusiveEquilibrium
 from ._equilibrium import Equilibrium
 from ._precise import atan2
 from ._roots import joint_root, polynomial_roots, ranked_root, scanned_roots

@@ -21,7 +21,7 @@ from derive.analysis.bifurcations.surfaces import Surface
 from derive.analysis.findings import Findings, Found, left_open, skipped
 from derive.model.frozen import FrozenDict
 from derive.records import Bifurcation, Criticality
-from derive.records.scope import Scope
+from derive.records.system import Scope
 
 NAMES: dict[int, Criticality] = {-1: "supercritical", 1: "subcritical"}
 OTHER_KINDS = {"pitchfork": "pitchfork", "flip": "flip", "neimark_sacker": "Neimark-Sacker"}

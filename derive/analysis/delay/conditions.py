@@ -141,7 +141,9 @@ def _onsets(
             )  # fmt: skip
             if delay.is_Symbol and not record.holds_delay:
                 stem = f"{delay.name}_hopf"
-                label = next(n for k in range(1, len(taken) + 2) if (n := stem + f"_{k}" * (k > 1)) not in taken)
+                label = next(
+                    n for k in range(1, len(taken) + 2) if (n := stem + f"_{k}" * (k > 1)) not in taken
+                )
                 taken.add(label)
                 onset = replace(onset, name=label, parameter=delay, value=first.delay)
             yield onset

@@ -84,7 +84,12 @@ class Axis:
         units = rows[1][-1], ring.one
         forms = (
             [
-                sp.Add(*(product(self.locus.closed_form(c / unit), FREQUENCY ** (2 * k)) for k, c in enumerate(row)))
+                sp.Add(
+                    *(
+                        product(self.locus.closed_form(c / unit), FREQUENCY ** (2 * k))
+                        for k, c in enumerate(row)
+                    )
+                )
                 for row in rows
             ]
             for unit in units
@@ -99,17 +104,27 @@ class Axis:
             stable = sp.Lt(delay, crossings[0].delay, evaluate=False)
         elif crossings:  # as many pairs have come back as have left, or were to the right at first
             out, back = (
-                product(self.multiple, delay, each.frequency, 1 / (2 * sp.pi)) - product(each.phase, 1 / (2 * sp.pi))
+                product(self.multiple, delay, each.frequency, 1 / (2 * sp.pi))
+                - product(each.phase, 1 / (2 * sp.pi))
                 for each in crossings
             )
-            stable = sp.Lt(sp.floor(out, evaluate=False) + int(scenario.start == "unstable"), back, evaluate=False)
-        return CrossingCase(self.locus.condition(scenario.formula, region).written, crossings, stable, scenario.start)
+            stable = sp.Lt(
+                sp.floor(out, evaluate=False) + int(scenario.start == "unstable"), back, evaluate=False
+            )
+        return CrossingCase(
+            self.locus.condition(scenario.formula, region).written, crossings, stable, scenario.start
+        )
 
     def _crossings(self, scenario: Scenario, region: Region) -> Iterator[Crossing]:
         for direction in scenario.directions:
             frequency = self._frequency(direction, region, is_pair=len(scenario.directions) == 2)
             phase = self._phase(direction, frequency, region)
-            yield Crossing(frequency, phase, product(phase, raised(frequency, -1), sp.Rational(1, self.multiple)), direction)
+            yield Crossing(
+                frequency,
+                phase,
+                product(phase, raised(frequency, -1), sp.Rational(1, self.multiple)),
+                direction,
+            )
 
     def _root(self, value: Fraction, region: Region) -> sp.Expr:
         """The square root, with squares of known sign taken out of it."""
@@ -144,7 +159,12 @@ class Axis:
             return sp.pi - direction * opposite
         # Both are over the same positive |Q|².
         across, up = (
-            sp.Add(*(product(self.locus.closed_form(c * way), raised(frequency, 2 * k)) for k, c in enumerate(row[::-1])))
+            sp.Add(
+                *(
+                    product(self.locus.closed_form(c * way), raised(frequency, 2 * k))
+                    for k, c in enumerate(row[::-1])
+                )
+            )
             for row, way in ((self.real, -1), (self.imaginary, direction))
         )
         return sp.pi - direction * sp.atan2(product(frequency, up), across, evaluate=False)

@@ -100,9 +100,17 @@ def _delayed(scene: Scene, default: Values) -> Iterator[Figure]:
     if others or len(analysis.scales.groups[delay].free_symbols) == 2:
         caption, varied = "Where the equilibrium is stable.", (*others[:1], delay)
         yield Figure("stable_region", "stable_region", caption, found.point, varied, equilibrium=name)
-    caption = "An orbit on each side of the critical delay, from a constant past near the equilibrium (dotted)."
+    caption = (
+        "An orbit on each side of the critical delay, from a constant past near the equilibrium (dotted)."
+    )
     yield Figure(
-        "delayed_orbits", "delayed_orbits", caption, found.point, (delay,), equilibrium=name, delays=found.delays
+        "delayed_orbits",
+        "delayed_orbits",
+        caption,
+        found.point,
+        (delay,),
+        equilibrium=name,
+        delays=found.delays,
     )
 
 

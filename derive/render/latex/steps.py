@@ -18,8 +18,8 @@ from derive.render.latex.typesetting.page import Page
 from derive.render.latex.typesetting.remarks import Remarks
 from derive.render.latex.typesetting.text import ascii_key
 from derive.render.latex.views.at_values import AtValues
-from derive.render.latex.views.diffusion import Diffusion
 from derive.render.latex.views.delay import DelayView
+from derive.render.latex.views.diffusion import Diffusion
 from derive.render.latex.views.general import Views
 from derive.render.latex.views.linear import Linear
 from derive.render.latex.views.solving import Solving
@@ -49,7 +49,10 @@ TITLES = {
     "open": "What is left open",
 }
 KINETIC = ("values", "jacobian", "invasion", "bifurcations", "regimes", "original")  # diffusion is left out
-WITH_DELAY = {"jacobian": "delay_linearisation", "equilibrium": "delay_equilibrium"}  # templates in their place
+WITH_DELAY = {
+    "jacobian": "delay_linearisation",
+    "equilibrium": "delay_equilibrium",
+}  # templates in their place
 
 
 @dataclass(frozen=True)

@@ -16,11 +16,13 @@ def lines(found: Characteristic, delay: sp.Expr, say: Phrases) -> Iterator[str]:
     parts = [_factor(each, delay, root, say) for each in found.factors]
     whole = " ".join(f"({each})" for each in parts) if parts[1:] else parts[0]
     facts = [f"characteristic equation {whole} = 0"]
-    if found.is_harmless and not found.holds_delay:
+    if found.is_harmless and not found.holds_delay and any(each.multiple for each in found.factors):
         facts.append("the delay changes nothing")
     for factor in found.factors:
         if factor.method == "counted":
-            facts.append("unstable_roots(delay, P, Q) counts the growing modes of P + Q exp(...) by their crossings")
+            facts.append(
+                "unstable_roots(delay, P, Q) counts the growing modes of P + Q exp(...) by their crossings"
+            )
         for case in (each for each in factor.cases if each.crossings):
             kind = "stability switches" if case.crossings[1:] else "one critical delay"
             facts.append(kind + say.given(case.condition) + STARTS[case.start])

@@ -7,6 +7,7 @@ from decimal import Decimal
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from derive.records.delay import unstable_roots
 from derive.records.named_tests import NamedTest, by_name
 from derive.records.ranked_root import RankedRoot
 from derive.records.reproduction import SpectralRadius
@@ -41,6 +42,7 @@ OPERATORS = {
     sp.sin: r"\sin",
     sp.cos: r"\cos",
     sp.acos: r"\arccos",
+    unstable_roots: r"\operatorname{unstable}",
     sp.atan: r"\arctan",
     sp.atan2: r"\operatorname{atan2}",
     sp.sign: r"\operatorname{sgn}",
@@ -159,6 +161,9 @@ class Printer:
             return row(self(state), bracketed(self._expression(time - delay, True), round_only=True))
         if isinstance(expression, sp.Abs):
             return row(r"\lvert", self._expression(expression.args[0], True), r"\rvert")
+        if isinstance(expression, sp.floor):
+            inside = self._expression(expression.args[0], flat)
+            return row(r"\biggl" * inside.tall + r"\lfloor", inside, r"\biggr" * inside.tall + r"\rfloor")
         if expression.func in OPERATORS:
             arguments = expression.args[:1] if isinstance(expression, sp.Heaviside) else expression.args
             return row(OPERATORS[expression.func], self._expression(sp.Tuple(*arguments), flat))

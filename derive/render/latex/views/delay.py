@@ -11,7 +11,9 @@ from derive.render.latex.typesetting.page import Formula, Page, Polynomial
 class DelayView:
     def __init__(self, page: Page) -> None:
         self.page, self.delay = page, page.analysis.system.delay
-        self.root, self.frequency = (page.symbol(page.notation.letters[k]) for k in ("eigenvalue", "frequency"))
+        self.root, self.frequency = (
+            page.symbol(page.notation.letters[k]) for k in ("eigenvalue", "frequency")
+        )
 
     def span(self, multiple: int, times: sp.Expr = sp.S.One) -> str:
         """The TeX of a multiple of the delay, times a root or a frequency."""
@@ -28,7 +30,11 @@ class DelayView:
             box = self.page.box(self._polynomial(tuple(product(sign, each) for each in term)))
             is_sum = len(kept) > 1 or (term[-1] != 0 and kept[0].is_Add)
             size = bracketed(box) if is_sum else "" if box.tex == "1" else box
-            parts += ["+" if sign > 0 else "-", size, rf"\,\mathrm{{e}}^{{-{self.span(multiple, self.root)}}}"]
+            parts += [
+                "+" if sign > 0 else "-",
+                size,
+                rf"\,\mathrm{{e}}^{{-{self.span(multiple, self.root)}}}",
+            ]
         return [*parts, "= 0"]
 
     def gap(self, factor: DelayFactor) -> Formula:

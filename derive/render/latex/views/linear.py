@@ -25,9 +25,20 @@ class Linear:
         def said(each: Equilibrium) -> Hashable:
             shown = tuple(self.page.box(f).tex for f in Spectrum(self.page, each).definitions)
             where = each.exists_if if each.rank is None else each.roots
-            return each.steps, each.reduced_jacobian, shown, each.stable_if, each.kinds, where
+            return (
+                each.steps,
+                each.reduced_jacobian,
+                shown,
+                each.stable_if,
+                each.kinds,
+                where,
+                each.characteristic,
+            )
 
-        return grouped((each for each in self.analysis.equilibria if each.stable_if is not None), said)
+        return grouped(
+            (each for each in self.analysis.equilibria if each.stable_if is not None or each.characteristic),
+            said,
+        )
 
     def degrees(self) -> set[int]:
         """Of the factors of the characteristic polynomials."""
