@@ -23,12 +23,10 @@ def delayed_orbit(
     field = compiled((*system.states, *earlier.values(), *system.parameters), rates)
     at, delay = [float(values[p]) for p in system.parameters], float(system.delay.xreplace(values))
     steps, pieces = np.linspace(0, delay, POINTS + 1)[1:], [start[:, None]]
-
-    def history(_: float) -> Floats:
-        return start
+    history = None
 
     def rate(time: float, state: Floats) -> Floats:
-        return np.array(field(*state, *history(time), *at), float)
+        return np.array(field(*state, *(history(time) if history else start), *at), float)
 
     for _ in range(int(np.ceil(end / delay))):
         found = solve_ivp(rate, (0, delay), pieces[-1][:, -1], rtol=1e-6, atol=1e-10, dense_output=True)

@@ -1,6 +1,6 @@
 """Stage: stability at the model's delay, and the delay at which it is first lost."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -14,10 +14,11 @@ from derive.algebra.proof.prover import Region
 from derive.analysis.delay import characteristic
 from derive.analysis.delay.characteristic import Quasipolynomial
 from derive.analysis.delay.crossings import Axis, scenarios, stable_without_delay
+from derive.analysis.delay.onsets import onsets
 from derive.analysis.equilibria.locus import Locus
-from derive.analysis.findings import Added, Amended, Findings, left_open, skipped
+from derive.analysis.findings import Amended, Findings, left_open, skipped
 from derive.analysis.translator import Translator
-from derive.records import Analysis, Bifurcation, Equilibrium
+from derive.records import Analysis, Equilibrium
 from derive.records.delay import Characteristic, DelayFactor, unstable_roots
 from derive.records.expressions import joined, product
 
@@ -56,8 +57,7 @@ def find_delayed_stability(
                 f"The stability condition of {locus.label} is exact, but no closed form was found for its "
                 "crossings, and it was not decided whether there are any."
             )
-        for onset in _onsets(locus, record, exists_if, taken):
-            yield Added(bifurcations=[replace(onset, original=translator.condition(onset.condition))])
+        yield from onsets(locus, record, exists_if, taken, translator)
 
 
 def _assess(locus: Locus, slopes: Sequence[sp.ImmutableMatrix]) -> tuple[Characteristic, Boolean | None]:
@@ -120,30 +120,3 @@ def _factor(
     if need is calm and [bool(each.crossings) for each in cases] == [False, True]:
         options[1] = cases[1].stable_if  # its condition is just that the first fails
     return replace(record, method="cases", cases=cases), need, joined(sp.Or, options)
-
-
-def _onsets(
-    locus: Locus, record: Characteristic, exists_if: Mapping[str, Boolean], taken: set[str]
-) -> Iterator[Bifurcation]:
-    """The first crossing of each factor that is stable with no delay."""
-    delay = locus.system.delay
-    required = [each.required for each in record.factors]
-    cases = [c for f in record.factors for c in f.cases if c.crossings and c.start == "stable"]
-    for name in locus.names:
-        for case in cases:
-            first, side = case.crossings[0], joined(sp.And, [exists_if[name], *required, case.condition])
-            if side is sp.false:
-                continue
-            equation = sp.Eq(delay, first.delay, evaluate=False)
-            onset = Bifurcation(
-                "hopf", name, (), equation, side, joined(sp.And, [equation, side]),
-                frequency=first.frequency, criticality="undecided",
-            )  # fmt: skip
-            if delay.is_Symbol and not record.holds_delay:
-                stem = f"{delay.name}_hopf"
-                label = next(
-                    n for k in range(1, len(taken) + 2) if (n := stem + f"_{k}" * (k > 1)) not in taken
-                )
-                taken.add(label)
-                onset = replace(onset, name=label, parameter=delay, value=first.delay)
-            yield onset

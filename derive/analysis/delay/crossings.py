@@ -17,6 +17,7 @@ from derive.algebra.proof.prover import Region
 from derive.analysis.delay.characteristic import EXPONENTIAL, Polynomial, Quasipolynomial, on_axis
 from derive.analysis.equilibria.locus import Locus
 from derive.analysis.stability import routh_hurwitz
+from derive.numerics.parameter_values import holds
 from derive.records.delay import FREQUENCY, Crossing, CrossingCase
 from derive.records.expressions import product, put, raised, size
 
@@ -70,6 +71,9 @@ class Axis:
         self.gap = [locus.reduce(each) for each in factor.gap]
         self.cosine = self._ratio(self.real)
         self.sine = product(FREQUENCY, self._ratio(self.imaginary))
+        if factor.degree == 2 and q[1] == 0:  # Q is a constant, which is best left whole
+            over = raised(locus.closed_form(q[2]), -1)
+            self.cosine = min(product(FREQUENCY**2 - locus.closed_form(p[2]), over), self.cosine, key=size)
 
     def _ratio(self, above: Polynomial) -> sp.Expr:
         """Over |Q|², in lowest terms."""
@@ -101,7 +105,7 @@ class Axis:
         crossings = tuple(self._crossings(scenario, inside))
         stable: Boolean = sp.true
         if len(crossings) == 1:
-            stable = sp.Lt(delay, crossings[0].delay, evaluate=False)
+            stable = sp.Lt(*sides(delay, crossings[0]), evaluate=False)
         elif crossings:  # as many pairs have come back as have left, or were to the right at first
             out, back = (
                 product(self.multiple, delay, each.frequency, 1 / (2 * sp.pi))
@@ -111,6 +115,8 @@ class Axis:
             stable = sp.Lt(
                 sp.floor(out, evaluate=False) + int(scenario.start == "unstable"), back, evaluate=False
             )
+        if stable.is_Relational and not stable.free_symbols:
+            stable = sp.S(bool(holds(stable, {})))
         return CrossingCase(
             self.locus.condition(scenario.formula, region).written, crossings, stable, scenario.start
         )
@@ -144,7 +150,10 @@ class Axis:
         if q[2] == 0 and is_pair:  # the product of the two frequencies is p[2], so no radical is nested
             total, spread = (self._root(p[2] * way - b, region) for way in (2, -2))
             return product(sp.S.Half, total + product(direction, spread))
-        twice = self.locus.closed_form(-b) + product(direction, self._root(b * b - c * 4, region))
+        closed = self.locus.closed_form
+        apart = closed(b * b - p[2] * p[2] * 4) + product(4, raised(closed(q[2]), 2))
+        radical = min(self._root(b * b - c * 4, region), raised(apart, sp.S.Half), key=size)
+        twice = closed(-b) + product(direction, radical)
         return raised(product(sp.S.Half, twice), sp.S.Half)
 
     def _phase(self, direction: int, frequency: sp.Expr, region: Region) -> sp.Expr:
@@ -187,6 +196,13 @@ class Axis:
                 all_of([has(y, POSITIVE), has(excess, NEGATIVE)]),
             ]
         )
+
+
+def sides(delay: sp.Expr, crossing: Crossing) -> tuple[sp.Expr, sp.Expr]:
+    """The delay and the critical one. A delay that is a number is times the frequency, which then leads."""
+    if delay.is_number and not crossing.frequency.is_number:
+        return product(delay, crossing.frequency), product(crossing.delay, crossing.frequency)
+    return delay, crossing.delay
 
 
 def _arccos(cosine: sp.Expr) -> sp.Expr:

@@ -19,7 +19,9 @@ class DelayView:
         """The TeX of a multiple of the delay, times a root or a frequency."""
         delay = self.page.box(self.delay, flat=True)
         factor = "" if times == 1 else self.page.box(times).tex
-        return f"{multiple if multiple > 1 else ''} {factor} {(bracketed(delay) if self.delay.is_Add else delay).tex}".strip()
+        delay = bracketed(delay) if self.delay.is_Add else delay
+        shown = "" if factor and delay.tex == "1" else delay.tex
+        return " ".join(filter(None, [str(multiple) * (multiple > 1), factor, shown]))
 
     def equation(self, factor: DelayFactor) -> Formula:
         parts: list[Formula] = [self._polynomial(factor.terms[0])]
