@@ -105,6 +105,10 @@ class Translator:
             return direct
         if condition.lhs.is_Symbol and condition.rhs.is_number and condition.rhs.has(sp.pi):
             return direct  # an angle reads best as a fraction of π
+        if (delay := self.reduced.delay) and self.meaning.get(condition.lhs) == delay * self.scales.rate:
+            critical = self.value(condition.rhs, 1 / self.scales.rate)
+            if critical.has(sp.acos, sp.atan2, sp.pi):
+                return condition.func(delay, critical, evaluate=False)
         if condition not in self._parts:
             self._parts[condition] = min(*self._forms(condition), direct, key=size)
         return self._parts[condition]

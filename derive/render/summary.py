@@ -290,6 +290,12 @@ class Summary:
         for name, each in found.items():
             if any(case.crossings[1:] for factor in each.factors for case in factor.cases):
                 yield ["As the delay grows, ", Points((name,)), " may lose and regain stability."]
+            if any(factor.method == "counted" for factor in each.factors):
+                yield [
+                    "At ",
+                    Points((name,)),
+                    " the condition counts the unstable roots, as explained below.",
+                ]
 
     def _rivals(self) -> Iterator[Sentence]:
         empty = [each for each in self.analysis.regimes if not each.existing]

@@ -74,6 +74,11 @@ class Axis:
         if factor.degree == 2 and q[1] == 0:  # Q is a constant, which is best left whole
             over = raised(locus.closed_form(q[2]), -1)
             self.cosine = min(product(FREQUENCY**2 - locus.closed_form(p[2]), over), self.cosine, key=size)
+        elif factor.degree == 2 and q[2] != 0 and self.cosine.has(FREQUENCY):  # as it comes out by hand
+            p1, p0, q1, r = map(locus.closed_form, (p[1], p[2], q[1], q[2] / q[1]))
+            over = raised(product(q1, FREQUENCY**2 + raised(r, 2)), -1)
+            self.cosine = product(product(r, FREQUENCY**2 - p0) - product(p1, FREQUENCY**2), over)
+            self.sine = product(FREQUENCY, FREQUENCY**2 - p0 + product(p1, r), over)
 
     def _ratio(self, above: Polynomial) -> sp.Expr:
         """Over |Q|², in lowest terms."""

@@ -18,7 +18,7 @@ from derive.records import Bifurcation, System
 from derive.records.delay import Characteristic
 from derive.records.expressions import joined
 
-LINES, STEPS = 300, np.geomspace(0.01, 100, 200)  # along which a change of sign is sought
+LINES, STEPS = 600, np.geomspace(0.01, 100, 200)  # along which a change of sign is sought
 MOST_CHECKED = 40  # of those changes, against the side conditions
 
 
@@ -64,7 +64,7 @@ def _is_met(system: System, equation: sp.Eq, side: Boolean) -> bool:
     gap, random = compiled(parameters, equation.lhs - equation.rhs), np.random.default_rng(0)
     signs, checked = [[s for s in system.domains[p].value if s] for p in parameters], 0
     for line in range(LINES):
-        points = np.outer(np.exp(random.uniform(-3, 3, len(parameters))), np.ones_like(STEPS))
+        points = np.outer(np.exp(random.uniform(-5, 5, len(parameters))), np.ones_like(STEPS))
         points[line % len(parameters)] = STEPS
         points *= [[random.choice(each)] for each in signs]
         with np.errstate(all="ignore"):

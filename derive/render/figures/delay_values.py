@@ -12,7 +12,7 @@ from derive.records import Values
 from derive.render.figures.scene import Scene
 
 DELAYS = np.geomspace(0.02, 200, 250)
-FACTORS = [sp.Rational(each) for each in ("1", "1/4", "4", "1/10", "10")]  # tried on the default values
+FACTORS = [sp.Rational(each) for each in ("1", "1/4", "4", "1/20", "20")]  # tried on the default values
 MOST_TRIES = 130
 
 

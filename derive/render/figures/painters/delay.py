@@ -11,7 +11,8 @@ from derive.render.figures.plan import Figure
 from derive.render.figures.scene import Scene
 
 GRID, REACH = 300, 3  # points along an axis, which ends at this multiple of the value shown
-PERIODS, NUDGE = 10, 0.1  # of an orbit, which starts this far from the equilibrium, relatively
+PERIODS, NUDGE = 8, 0.2  # of an orbit, which starts this far from the equilibrium, relatively
+LONGEST_PERIOD = 100  # in delays, each of which is integrated by itself
 SHADES = {"stable": "#b9d7ee", "not stable": "#f7e3c4", "absent": "white"}
 
 
@@ -44,7 +45,7 @@ def stable_region(ax: Axes, scene: Scene, figure: Figure) -> None:
 
 def delayed_orbits(ax: Axes, scene: Scene, figure: Figure) -> None:
     analysis, each, delay = scene.analysis, scene.equilibria[figure.equilibrium], figure.varied[-1]
-    end = PERIODS * 4 * float(max(figure.delays))  # a period is about four delays, or more
+    end = PERIODS * _period(scene, figure)
     for number, value in enumerate(figure.delays):
         point = {**figure.point, delay: value}
         at = scene.arguments(point)
@@ -60,3 +61,14 @@ def delayed_orbits(ax: Axes, scene: Scene, figure: Figure) -> None:
         ax.set(ylabel=scene.symbol(analysis.states[row]))
     ax.set(xlim=(0, end), xlabel=f"${scene.time}$")
     marks.legend(ax)
+
+
+def _period(scene: Scene, figure: Figure) -> float:
+    """Of the oscillation at the threshold. Failing a formula, four delays, as for pure delayed feedback."""
+    delay, found = float(max(figure.delays)), scene.analysis[figure.equilibrium].characteristic
+    state = scene.equilibria[figure.equilibrium].state(*scene.arguments(figure.point))
+    cases = (case for factor in (found.factors if found else ()) for case in factor.cases if case.crossings)
+    known = {*scene.analysis.states, *scene.analysis.parameters}
+    formulas = [each for case in cases if (each := case.crossings[0].frequency).free_symbols <= known]
+    periods = [2 * np.pi / w for each in formulas if (w := scene.evaluate(each, figure.point, state)) > 0]
+    return float(min(min(periods, default=4 * delay), LONGEST_PERIOD * delay))

@@ -254,12 +254,14 @@ class Page:
         on_root = recurs and not left.free_symbols.isdisjoint(self.notation.states)
         if right == 0 and sides in self._tabled:  # the table of regimes would name it anyway
             room = min(room, WIDEST_CELL)
+        if left.has(sp.floor) and room >= LINE / 1.5:  # two counts, which say most side by side
+            room = LINE
         if sides not in self._quantities:
             if self.box(formula, flat=room < LINE / 1.5).width <= (WIDEST_INLINE if on_root else room):
                 return formula
             self._quantities[sides] = self._next("quantity", start=1)
         name = self._quantities[sides]
-        if left.is_Symbol:
+        if left.is_Symbol or right.has(sp.acos, sp.atan2):  # a delay and its critical value
             return formula.func(left, self._use(Definition(name, right)), evaluate=False)
         value, bound = (left, right) if right.is_Atom else (_difference(left, right), sp.S.Zero)
         if alone and self.width(value) <= LONGEST_PRINTED and self._introduce(Definition(name, value)):

@@ -370,7 +370,7 @@ class Views:
 
     def frequency(self, bifurcation: Bifurcation) -> Formula:
         """In the plane it is the root of the determinant. Otherwise it is None if it is long."""
-        if len(self.analysis.states) != 2:
+        if len(self.analysis.states) != 2 or self.analysis.system.delayed:
             return bifurcation.frequency if self.page.width(bifurcation.frequency) <= LINE else None
         root = Box(rf"\sqrt{{\det {self.letters['jacobian'].tex()}}}", 3.4)
         return (
