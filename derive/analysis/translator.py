@@ -16,7 +16,7 @@ from derive.algebra.shortening.inequalities import written
 from derive.analysis.domain import is_large, parameter_region
 from derive.records import Scales, System
 from derive.records.delay import unstable_roots
-from derive.records.expressions import is_rational, joined, length, product, put, raised, size
+from derive.records.expressions import gathered, is_rational, joined, length, product, put, raised, size
 
 OPENED = (sp.exp, sp.log, sp.acos, sp.floor, unstable_roots)  # their arguments are shortened one by one
 
@@ -70,14 +70,19 @@ class Translator:
 
     def _with_one_radical(self, expression: sp.Expr, unit: sp.Expr) -> sp.Expr | None:
         """With the denominators that the groups bring in taken out of the square root."""
-        bases = {each.base for each in expression.atoms(sp.Pow) if not each.exp.is_Integer}
-        stand_in, ring = sp.Dummy(), self.ring
+        bases, stand_in, ring = set[sp.Expr](), sp.Dummy(), self.ring
+
+        def standing(part: sp.Expr) -> sp.Expr:
+            if part.is_Pow and not part.exp.is_Integer and (2 * part.exp).is_Integer:
+                bases.add(part.base)
+                return stand_in ** (2 * part.exp)
+            if not (part.is_Add or part.is_Mul or part.is_Pow):
+                return part
+            return part.func(*map(standing, gathered(part.args) if part.is_Mul else part.args))
+
+        rest = standing(expression)
         if len(bases) != 1 or not self._is_simple(base := bases.pop()):
             return None
-        rest = expression.replace(
-            lambda e: e.is_Pow and e.base == base and (2 * e.exp).is_Integer,
-            lambda e: stand_in ** (2 * e.exp),
-        )
         if (
             not self._is_simple(rest)
             or not is_rational(unit)

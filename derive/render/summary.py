@@ -213,6 +213,7 @@ class Summary:
         told = [each for each in analysis.invasions if each.equilibrium in names]
         if number := self._number:
             told = [each for each in told if each.equilibrium != number.equilibrium]
+        told = [each for each in told if analysis[each.equilibrium].stable_if is not sp.true]
         for each in told if len(told) <= 2 else ():
             if (ratio := self.shown(each.ratio, each.original, LONGEST // 2)) is not None:
                 invaders = _spaced([analysis.scales.states[x] for x in each.invaders])

@@ -117,7 +117,7 @@ def _radius(at: Boundary, matrix: sp.Matrix) -> tuple[sp.Expr, Boolean]:
     (a, b), (c, d) = rows
     below = joined(sp.And, [_below(a), sp.Lt(product(b, c), product(1 - a, 1 - d), evaluate=False)])
     if at.is_zero(a - d):
-        return a + raised(product(b, c), sp.S.Half), below
+        return a + (b if at.is_zero(b - c) and at.is_positive(b) else raised(product(b, c), sp.S.Half)), below
     common = _shared(entries)
     common = common if at.is_positive(common) else sp.S.One
     a, b, c, d = (product(each, raised(common, -1)) for each in matrix)
