@@ -14,7 +14,7 @@ GENERAL_RULE = (
 def applies(analysis: Analysis) -> bool:
     system = analysis.system
     is_line = len(system.states) == 1 and not (system.discrete or system.angles or system.kinks)
-    return analysis.system.is_ordinary and is_line and "phase line" in analysis.finished
+    return is_line and system.is_ordinary and "phase line" in analysis.finished
 
 
 def has_positive_starts(analysis: Analysis) -> bool:

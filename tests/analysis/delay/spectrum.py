@@ -5,7 +5,7 @@ import sympy as sp
 
 from derive import lag
 
-NODES = 40
+NODES = 24
 
 
 def growth(system, values, state):

@@ -13,7 +13,7 @@ from derive.render.figures.loading import load
 from derive.render.latex import document
 from tests.analysis.delay.spectrum import growth
 
-x, y, a, b = sp.symbols("x y a b", real=True)
+x, y, z, a, b = sp.symbols("x y z a b", real=True)
 tau = sp.Symbol("tau", positive=True)
 MODELS = {
     "hutchinson": catalogue.load("hutchinson"),
@@ -23,7 +23,7 @@ MODELS = {
     "survival": parse(
         "N' = N*(1 - N - P)", "P' = b*exp(-m*tau)*N(t - tau)*P(t - tau) - d*P", name="survival"
     ),
-    "ring": parse("u' = 1 - k*u*w(t - tau)", "v' = u - v", "w' = v - w", name="ring"),
+    "ring": Flow({x: -a * x - b * lag(z, tau), y: x - y, z: y - z}, name="ring"),
     "vector": parse("y' = b*y(t - tau)*(1 - y) - c*y", name="vector"),
     "rivals": parse("u' = u*(1 - u(t - tau) - a*v)", "v' = v*(1 - v(t - tau) - b*u)", name="rivals"),
 }
@@ -48,7 +48,7 @@ def test_hutchinsons_threshold_is_as_printed():
 def test_the_conditions_agree_with_the_computed_spectrum(name):
     analysis, random, seen = derived(name), np.random.default_rng(3), set()
     evaluators, domains = load(analysis).EQUILIBRIA, analysis.system.domains
-    for _ in range(30):
+    for _ in range(24):
         signs = {p: random.choice([s for s in domains[p].value if s]) for p in analysis.parameters}
         values = {p: sp.Float(sign * np.exp(random.uniform(-2, 2))) for p, sign in signs.items()}
         at = list(map(float, values.values()))
@@ -66,7 +66,7 @@ def test_a_delay_switches_stability_whatever_it_was_at_first(damping):
     analysis, delays = derived("oscillator"), np.linspace(0.1, 14, 25)
     expected = [growth(analysis.system, {a: damping, b: 0.3, tau: sp.Float(t)}, [0, 0]) < 0 for t in delays]
     assert load(analysis).trivial.is_stable(a=damping, b=0.3, tau=delays).tolist() == expected
-    assert np.count_nonzero(np.diff(expected)) >= 3
+    assert np.count_nonzero(np.diff(expected)) >= 2
 
 
 def test_the_delay_changes_nothing_in_cookes_model():

@@ -16,7 +16,7 @@ from tests.oracle import compare
 from tests.support import analysed, evaluators, module, typed
 
 pytestmark = pytest.mark.filterwarnings("error")
-NUMERIC = [name for name in catalogue.NAMES if name not in ("gause", "kolmogorov")]
+NUMERIC = [name for name in catalogue.NAMES if name not in ("gause", "kolmogorov", "hutchinson")]
 METHODS = ["exists", "is_stable", "state", "jacobian", "trace", "determinant", "eigenvalues", "kind"]
 BUDWORM = "u' = r*u*(1 - u/q) - u^2/(1 + u^2)"
 

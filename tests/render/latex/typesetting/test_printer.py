@@ -143,7 +143,9 @@ def test_the_catalogues_formulas_mean_what_they_say(name):
     analysis = analysed(name)
     formulas = [*analysis.declared.rates, *analysis.system.rates]
     for each in analysis.equilibria:
-        formulas += [*each.state.values(), *each.reduced_jacobian, each.trace, each.determinant]
+        formulas += each.state.values()
+        if not each.characteristic:
+            formulas += [*each.reduced_jacobian, each.trace, each.determinant]
     formulas += [each.value for each in analysis.bifurcations if each.value is not None]
     for formula in formulas:
         if not formula.atoms(sp.core.function.AppliedUndef):
