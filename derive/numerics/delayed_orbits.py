@@ -18,6 +18,7 @@ def delayed_orbit(
     system: System, values: Mapping[sp.Symbol, sp.Expr], start: Floats, end: float
 ) -> tuple[Floats, Floats]:
     """The times, and a row for each state. Before time 0 the states are constant at `start`."""
+    assert system.delay is not None
     earlier = {x: sp.Dummy() for x in system.states}
     rates = [rate.replace(lag, lambda x, _: earlier[x]) for rate in system.delayed]
     field = compiled((*system.states, *earlier.values(), *system.parameters), rates)

@@ -23,8 +23,9 @@ from derive.records.delay import Characteristic, DelayFactor, unstable_roots
 from derive.records.expressions import joined, product
 
 NOT_SOUGHT = (
-    "With a delay, only linear stability and its loss through the delay are derived. Other bifurcations, "
-    "regimes, types, cycles, global stability and eigenvalues at given values were not sought."
+    "With a delay, only the linear stability of isolated equilibria is derived, and its loss through the "
+    "delay. Other bifurcations, regimes, types, cycles, global stability and results at given values were "
+    "not sought."
 )
 
 
@@ -61,6 +62,7 @@ def find_delayed_stability(
 
 
 def _assess(locus: Locus, slopes: Sequence[sp.ImmutableMatrix]) -> tuple[Characteristic, Boolean | None]:
+    assert locus.system.delay is not None
     ring, matrices = locus.ring, [characteristic.at_equilibrium(locus, each) for each in slopes]
     factors = characteristic.factors(locus, *matrices)
     needs = [_required(locus, each) for each in factors]

@@ -31,6 +31,7 @@ def onsets(
 ) -> Findings:
     """`taken` holds the names of thresholds, and gains the new ones."""
     delay, names = locus.system.delay, tuple(locus.names)
+    assert delay is not None
     needed = [joined(sp.Or, [exists_if[name] for name in names]), *(each.required for each in found.factors)]
     for case in (c for f in found.factors for c in f.cases if c.crossings and c.start == "stable"):
         first, side = case.crossings[0], joined(sp.And, [*needed, case.condition])

@@ -26,6 +26,7 @@ class Onset:
 def onset(scene: Scene, default: Values) -> Onset | None:
     """As near the default values as may be, and for the equilibrium with most states present."""
     analysis, delay = scene.analysis, scene.analysis.system.delay
+    assert delay is not None
     others = [p for p in analysis.parameters if p != delay]
     candidates = [
         each

@@ -34,7 +34,6 @@ class Figure:
     moved: sp.Symbol | None = None  # the parameter along whose rise the equilibria are traced
     panels: tuple[tuple[int, "Figure"], ...] = ()  # each with the number of its regime
     equilibrium: str = ""  # the one that it is about
-    equilibrium: str = ""  # with a delay, the one that is shown
     delays: tuple[sp.Expr, ...] = ()  # one for each orbit
     is_panel: bool = False
     shown: bool = True  # in the whole derivation; any figure can be asked for by its key
@@ -95,7 +94,7 @@ def _delayed(scene: Scene, default: Values) -> Iterator[Figure]:
     if (found := onset(scene, default)) is None:
         return
     analysis, name, delay = scene.analysis, found.equilibrium, scene.analysis.system.delay
-    held = analysis[name].stable_if.free_symbols
+    held = sp.S(analysis[name].stable_if).free_symbols
     others = sorted((p for p in analysis.parameters if p != delay), key=lambda p: p not in held)
     if others or len(analysis.scales.groups[delay].free_symbols) == 2:
         caption, varied = "Where the equilibrium is stable.", (*others[:1], delay)

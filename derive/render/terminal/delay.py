@@ -40,6 +40,12 @@ def _factor(factor: DelayFactor, delay: sp.Expr, root: sp.Symbol, say: Phrases) 
         if kept := [each for each in term if each != 0]:
             sign = -1 if kept[0].could_extract_minus_sign() else 1
             size = say.printer.polynomial([product(sign, each) for each in term], root)
-            size = f"({size}) " if kept[1:] or kept[0].is_Add else "" if size == "1" else f"{size} "
+            size = (
+                f"({size}) "
+                if kept[1:] or kept[0].is_Add or "/" in size
+                else ""
+                if size == "1"
+                else f"{size} "
+            )
             text += f" {'+' if sign > 0 else '-'} {size}exp(-{say.text(product(multiple, root, delay))})"
     return text

@@ -1,6 +1,7 @@
 """With a delay: the stable region, and an orbit on each side of the threshold."""
 
 import numpy as np
+import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
@@ -25,7 +26,7 @@ def stable_region(ax: Axes, scene: Scene, figure: Figure) -> None:
         point |= dict(zip(axes, np.meshgrid(*spans), strict=True))
     else:  # the only group, in the plane of the two parameters that make it
         group = analysis.scales.groups[delay]
-        axes = sorted(group.free_symbols, key=analysis.declared.delay.has)
+        axes = sorted(group.free_symbols, key=sp.S(analysis.declared.delay).has)
         spans = [steps, steps * float(point[delay])]
         point[delay] = compiled(axes, group)(*np.meshgrid(*spans))
     at = np.broadcast_arrays(*scene.arguments(point))

@@ -254,8 +254,8 @@ class Page:
         on_root = recurs and not left.free_symbols.isdisjoint(self.notation.states)
         if right == 0 and sides in self._tabled:  # the table of regimes would name it anyway
             room = min(room, WIDEST_CELL)
-        if left.has(sp.floor) and room >= LINE / 1.5:  # two counts, which say most side by side
-            room = LINE
+        if left.has(sp.floor) and room >= LINE / 1.5 and self.width(formula) <= LINE:
+            return formula  # two counts, which say most side by side
         if sides not in self._quantities:
             if self.box(formula, flat=room < LINE / 1.5).width <= (WIDEST_INLINE if on_root else room):
                 return formula

@@ -10,6 +10,7 @@ from derive.render.latex.typesetting.page import Formula, Page, Polynomial
 
 class DelayView:
     def __init__(self, page: Page) -> None:
+        assert page.analysis.system.delay is not None
         self.page, self.delay = page, page.analysis.system.delay
         self.root, self.frequency = (
             page.symbol(page.notation.letters[k]) for k in ("eigenvalue", "frequency")
