@@ -53,6 +53,8 @@ def read_tex(tex, symbols):
             return value
         if token in (r"\sqrt", r"\exp"):
             return getattr(sp, token[1:])(atom())
+        if token == r"\pi" and token not in symbols:
+            return sp.pi
         return sp.E if token == r"\mathrm{e}" else symbols[token] if token in symbols else sp.Rational(token)
 
     value = total()
