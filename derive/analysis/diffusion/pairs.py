@@ -4,6 +4,7 @@ With q = k², that determinant is d1 d2 q² - drive q + det J, where drive = d2 
 """
 
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -15,7 +16,7 @@ from derive.algebra.polynomials.kernels import whole_root
 from derive.algebra.polynomials.signs import POSITIVE
 from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.inequalities import PREFERENCE, relation
-from derive.analysis.diffusion.subsystem import Outcome, Subsystem
+from derive.analysis.diffusion.subsystem import Outcome, Subsystem, square_root
 from derive.analysis.translator import Translator
 from derive.records.diffusion import Coupling, Dip, Obstacle, Onset
 from derive.records.expressions import is_rational, joined, product, raised, size
@@ -83,12 +84,9 @@ def _original(translator: Translator, drive: sp.Expr, under: sp.Expr) -> Boolean
     ring, left = translator.ring, translator.fraction(drive)
     scale = Fraction(left.den) if ring.evident_sign(left.den) == 1 else ring.one
     inside = translator.fraction(under) * scale**2
-    outside = whole_root(ring, inside, 2)
-    common = Fraction((left * scale).num.gcd(outside.num))
+    common = Fraction((left * scale).num.gcd(whole_root(ring, inside, 2).num))
     common = common if ring.evident_sign(common) == 1 else ring.one
-    right = product(
-        compact(ring, outside * 2 / common), raised(compact(ring, inside / outside**2), sp.S.Half)
-    )
+    right = square_root(ring, inside, ring.one * 2 / common, partial(compact, ring))
     return relation(compact(ring, left * scale / common), POSITIVE, right)
 
 

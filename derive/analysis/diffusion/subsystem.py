@@ -1,18 +1,21 @@
 """One diagonal block of a Jacobian, with the diffusion coefficients of its states."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import sympy as sp
+from flint import fmpq
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.polynomials.formulas import Formula
 from derive.algebra.polynomials.fractions import Fraction
 from derive.algebra.polynomials.kernels import whole_root
+from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.signs import Signs
 from derive.algebra.shortening.compact import compact
 from derive.analysis.stability.linearisation import Linearisation
 from derive.records.diffusion import Coupling
-from derive.records.expressions import has_radicals, product, raised, size
+from derive.records.expressions import has_radicals, length, product, raised, size
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,19 @@ class Subsystem:
         return sp.ImmutableMatrix([[self.written(entry) for entry in row] for row in self.matrix])
 
     def root(self, value: Fraction, times: Fraction | int = 1) -> sp.Expr:
-        """A multiple of the square root, with squares taken outside it."""
         value = value if self.locus.roots else self.locus.reduce(value)
-        outside = whole_root(self.ring, value, 2)
-        return product(self.written(outside * times), raised(self.written(value / outside**2), sp.S.Half))
+        return square_root(self.ring, value, self.ring.one * times, self.written)
+
+
+def square_root(
+    ring: Ring, value: Fraction, times: Fraction, write: Callable[[Fraction], sp.Expr]
+) -> sp.Expr:
+    """times √value, with squares taken outside the root, and its denominator too if that is shorter."""
+    outside = whole_root(ring, value, 2)
+    constant = abs(ring.factor(value.num)[0] / ring.factor(value.den)[0]) if value != 0 else fmpq(1)
+    whole = sp.sqrt(int(constant.p * constant.q)).as_coeff_Mul()[0]
+    outside *= fmpq(int(whole), constant.q)
+    below = Fraction((value / outside**2).den)
+    choices = [outside, *([outside / below] if ring.evident_sign(below) == 1 else [])]
+    forms = (product(write(each * times), raised(write(value / each**2), sp.S.Half)) for each in choices)
+    return min(forms, key=length)

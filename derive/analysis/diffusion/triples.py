@@ -4,9 +4,10 @@ The characteristic polynomial λ³ + a1 λ² + a2 λ + a3 of J - q D keeps a1 > 
 grows just where a3 < 0 or a1 a2 - a3 < 0. Both are at most cubic in q, and positive at q = 0.
 """
 
-from typing import Any, Literal
+from typing import Literal
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from derive.algebra.polynomials import matrices
 from derive.algebra.polynomials.formulas import Formula, all_of, any_of
@@ -19,7 +20,7 @@ from derive.records.diffusion import Coupling, Dip, Obstacle
 from derive.records.expressions import joined, product, raised
 
 # The terms of a discriminant, by the number of coefficients: a multiple, and the power of each coefficient.
-DISCRIMINANTS = {
+DISCRIMINANTS: dict[int, list[tuple[int, tuple[int, ...]]]] = {
     3: [(1, (0, 2, 0)), (-4, (1, 0, 1))],
     4: [(1, (0, 2, 2, 0)), (18, (1, 1, 1, 1)), (-4, (1, 0, 3, 0)), (-4, (0, 3, 0, 1)), (-27, (2, 0, 0, 2))],
 }
@@ -37,13 +38,14 @@ def of_triple(block: Subsystem) -> Outcome | Obstacle:
             [Fraction(part, each.den) for part in coefficients(each.num, index)]
             for each in (third, first * second - third)
         )
-    dips, possible = zip(
-        _dip(block, "stationary", constant), _dip(block, "oscillatory", hurwitz), strict=True
-    )
+    found = [_dip(block, "stationary", constant), _dip(block, "oscillatory", hurwitz)]
+    dips = tuple(dip for dip, _ in found)
     grows_if = joined(sp.Or, [each.condition for each in dips])
     if grows_if is sp.false:
         return "proved"
-    return Outcome(Coupling(block.states, block.written_matrix, dips), grows_if, any(possible))
+    return Outcome(
+        Coupling(block.states, block.written_matrix, dips), grows_if, any(seen for _, seen in found)
+    )
 
 
 def _dip(
@@ -56,7 +58,7 @@ def _dip(
     negative = {k: relation(written[k], NEGATIVE, sp.S.Zero) for k in signs}
     # A negative leading coefficient is enough. Any other needs distinct real roots too (Descartes).
     inner = [k for k in signs if k < len(parts) - 1]
-    cases: list[tuple[Formula, Any]] = [(signs[k], negative[k]) for k in signs if k not in inner]
+    cases: list[tuple[Formula, Boolean]] = [(signs[k], negative[k]) for k in signs if k not in inner]
     if inner:
         discriminant, terms = block.ring.zero, []
         reduced = [block.locus.reduce(each) for each in parts]

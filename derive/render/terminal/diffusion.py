@@ -31,7 +31,12 @@ def _equilibrium(analysis: Analysis, each: Equilibrium, say: Phrases) -> Iterato
     assert each.turing is not None
     wave = next(say.unused("k", "q", "κ"))
     condition = say.within(by_name(each.turing_if), LONGEST // 2)
-    yield f"{each.name} is Turing unstable iff {condition or 'it is stable and some mode grows'}"
+    when = (
+        "wherever it exists"
+        if each.turing_if is sp.true
+        else f"iff {condition or 'it is stable and some mode grows'}"
+    )
+    yield f"{each.name} is Turing unstable {when}"
     if each.turing.original != each.turing_if and (original := say.within(each.turing.original, 2 * BRIEF)):
         yield f"  originally iff {original}"
     for coupling in each.turing.couplings:

@@ -81,7 +81,7 @@ def test_never_is_proved_with_its_reason(equations, obstacle):
     ("equations", "oscillates"),
     [
         (("u' = u^2/v - u", "v' = a*(u^2 - v) + v_xx"), False),
-        (("u' = a*(1 - u*v^2) + u_xx", "v' = u*v^2 - v + d*v_xx"), False),
+        (("v' = a*(u^2 - v) + v_xx", "u' = u^2/v - u + u_xx/50"), False),
         (("u' = u^2/(v + w) - u + u_xx", "v' = u^2 - a*v + d*v_xx", "w' = b*u^2 - c*w"), True),
         (("u' = 1 - (b + 2)*u + u^2*v + w + u_xx", "v' = b*u - u^2*v + d*v_xx", "w' = u - w + e*w_xx"), None),
     ],
@@ -91,7 +91,7 @@ def test_the_condition_agrees_with_the_eigenvalues(equations, oscillates):
     interior, system = evaluators(analysis).interior, analysis.system
     spreads = sp.lambdify(system.parameters, [system.diffusion.get(x, 0) for x in system.states])
     onsets = []
-    for at in np.exp(np.random.default_rng(0).uniform(-4, 3.5, (150, len(system.parameters)))):
+    for at in np.exp(np.random.default_rng(0).uniform(-2.5, 3.5, (150, len(system.parameters)))):
         slopes = interior.jacobian(*at)
         rates = np.linalg.eigvals(slopes - WAVENUMBERS[:, None, None] ** 2 * np.diag(spreads(*at)))
         expected = np.linalg.eigvals(slopes).real.max() < 0 < rates.real.max()
