@@ -16,4 +16,9 @@ __all__ = [
     "lotka_volterra_web",
     "lotka_volterra_map",
     "nicholson_bailey",
+    "logistic_map",
+    "spruce_budworm",
+    "toggle_switch",
+    "schnakenberg",
+    "hutchinson",
 ]

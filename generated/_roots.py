@@ -13,7 +13,8 @@ from ._rounding import NOISE, Array, Formula
 
 MOST_STEPS = 100
 LAST_STEP = 1e-9  # relative; the error after it is about its square
-GRID = np.concatenate([10.0 ** np.arange(-40, -8, 2), np.logspace(-8, 8, 129), 10.0 ** np.arange(10, 41, 2)])
+# Finest near 1, which is where scaling puts the switch of a steep Hill function.
+GRID = 10.0 ** np.unique(np.r_[-300:-40:20, -40:-8:2, -8:8:129j, -0.125:0.125:33j, 10:41:2])
 
 
 def polynomial_roots(coefficients: Sequence[Array], positive: bool) -> Array:
@@ -26,6 +27,13 @@ def polynomial_roots(coefficients: Sequence[Array], positive: bool) -> Array:
         mirrored = flat * (-1) ** np.arange(len(flat))[:, None]
         roots = np.vstack([-find(mirrored)[::-1], np.where(flat[-1] == 0, 0, np.nan), roots])
     return (precise(roots) if IS_ACTIVE.get() else roots).reshape(len(roots), *table.shape[1:])
+
+
+def ranked_root(rank: int, positive: int, *coefficients: Array) -> Array:
+    """The rank-th smallest real or positive root, or infinity if there are fewer."""
+    roots = np.sort(np.asarray(polynomial_roots(coefficients, bool(positive)), float), axis=0)
+    root = roots[rank - 1] if rank <= len(roots) else np.full(roots.shape[1:], np.nan)
+    return np.where(np.isnan(root), np.inf, root)
 
 
 def _positive_roots(table: Array) -> Array:
@@ -138,7 +146,7 @@ def scanned_roots(equation: Formula, parameters: Sequence[Array], positive: bool
     """Roots of `equation(x, *parameters)`, which gives its value and slope.
 
     Turning points and the ends of its domain are found first, so that close pairs are told apart. Two
-    turning points within one step of GRID can still hide a pair.
+    turning points within one step of GRID can still hide a pair, if the slope shows no dip there.
     """
     whole = np.broadcast_arrays(*parameters, np.zeros(1))
     shape, columns = whole[0].shape, [column.astype(float).ravel() for column in whole[:-1]]
@@ -168,15 +176,24 @@ def _scan(equation: Formula, columns: Sequence[Array], grid: Array) -> Array:
         return np.broadcast_arrays(*equation(x, *(column[which] for column in columns)), x)[:2]
 
     value, slope = at(grid[:, None])
-    x = np.broadcast_to(grid[:, None], value.shape)
+    x = np.broadcast_to(grid[:, None], value.shape).copy()
+    # Where the slope dips towards zero it may cross twice between two points, so one moves to the bottom.
+    size, same = abs(slope), np.sign(slope[:-1]) == np.sign(slope[1:])
+    row, which = np.nonzero(same[:-1] & same[1:] & (size[1:-1] < 0.999 * np.minimum(size[:-2], size[2:])))
+    sign = np.sign(slope[row + 1, which])
+    if len(row):
+        x[row + 1, which] = _lowest(lambda z: sign * at(z, which)[1], grid[row], grid[row + 2])
+        value, slope = at(x)
     between = np.full((len(grid) - 1, value.shape[1]), np.nan)
     row, which = np.nonzero(np.sign(slope[:-1]) * np.sign(slope[1:]) < 0)
     rising = slope[row, which] > 0
-    between[row, which] = _bisected(lambda z: (at(z, which)[1] > 0) == rising, grid[row], grid[row + 1])
+    between[row, which] = _bisected(
+        lambda z: (at(z, which)[1] > 0) == rising, x[row, which], x[row + 1, which]
+    )
     row, which = np.nonzero(np.isnan(value[:-1]) != np.isnan(value[1:]))
     inner = row + np.isnan(value[row, which])
     between[row, which] = _bisected(
-        lambda z: ~np.isnan(at(z, which)[0]), grid[inner], grid[2 * row + 1 - inner]
+        lambda z: ~np.isnan(at(z, which)[0]), x[inner, which], x[2 * row + 1 - inner, which]
     )
     x = np.sort(np.vstack([x, between[~np.isnan(between).all(axis=1)]]), axis=0)
     value = at(x)[0]
@@ -197,10 +214,21 @@ def _scan(equation: Formula, columns: Sequence[Array], grid: Array) -> Array:
     return roots[: max(np.isfinite(roots).sum(axis=0).max(), 1)]
 
 
+def _lowest(height: Formula, low: Array, high: Array) -> Array:
+    """The bottom of a valley between the two."""
+    for _ in range(20):
+        middle, gap = (low + high) / 2, (high - low) / 1e3
+        falls = height(middle + gap) < height(middle - gap)
+        low, high = np.where(falls, middle - gap, low), np.where(falls, high, middle + gap)
+    return (low + high) / 2
+
+
 def _bisected(holds: Formula, inside: Array, outside: Array) -> Array:
     """The last point from `inside` towards `outside` at which the test holds."""
     for _ in range(60 if len(inside) else 0):
-        middle = (inside + outside) / 2
+        ratio = outside / np.where(inside == 0, np.inf, inside)
+        is_wide = (ratio > 4) | ((ratio > 0) & (ratio < 0.25))  # then the exponent is halved
+        middle = np.where(is_wide, inside * np.sqrt(abs(ratio)), (inside + outside) / 2)
         kept = holds(middle)
         inside, outside = np.where(kept, middle, inside), np.where(kept, outside, middle)
     return inside

@@ -212,10 +212,16 @@ def regime(alpha, beta, gamma):
 
 
 # Cycles found at example values: (values, period, the range of each state).
+# The last is unstable.
 CYCLES = (
     (
         {"alpha": 0.1, "beta": 1.0, "gamma": 0.16666666666666666},
         23.3641,
         {"xi": (0.79712, 6.69678), "eta": (1.30366, 3.8611)},
+    ),
+    (
+        {"alpha": 0.0661, "beta": 2.7, "gamma": 0.31},
+        14.0546,
+        {"xi": (0.38389, 0.837909), "eta": (0.45184, 0.704152)},
     ),
 )

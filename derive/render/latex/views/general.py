@@ -87,7 +87,7 @@ class Views:
             if (coefficient := system.diffusion.get(state)) is not None:
                 factor = self.page.box(coefficient)
                 right = boxes.row(
-                    *([right, "+"] if rate != 0 else []),
+                    boxes.row(right, "+") if rate != 0 else "",
                     "" if coefficient == 1 else boxes.bracketed(factor) if coefficient.is_Add else factor,
                     boxes.fraction(
                         boxes.row(r"\partial^{2}", name), boxes.row(r"\partial", f"{{{place}}}^{{2}}")
