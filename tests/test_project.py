@@ -43,7 +43,8 @@ def test_the_engine_names_no_model():
 )
 def test_the_examples_run_and_the_links_lead_somewhere(page, tmp_path):
     text = (ROOT / page).read_text()
-    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
+    prose = re.sub(r"```.*?```|`[^`]*`", "", text, flags=re.DOTALL)  # code such as f[0](x) is no link
+    for link in re.findall(r"\]\((?!http)([^)#]+)", prose):
         assert (ROOT / page).parent.joinpath(link).exists(), link
     if examples := re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         run(sys.executable, "-c", "\n".join(examples), cwd=tmp_path, PYTHONPATH=str(ROOT), MPLBACKEND="Agg")
