@@ -8,7 +8,7 @@ from functools import cached_property
 from math import prod
 from typing import TypeAlias
 
-from derive.algebra.polynomials.fractions import Poly, variables
+from derive.algebra.polynomials.fractions import Poly, Terms, coefficient_sign, terms_of
 from derive.algebra.polynomials.signs import ANY_SIGN, NONZERO, ZERO, Signs, scaled
 
 
@@ -18,7 +18,9 @@ class Factor:
     def __init__(self, poly: Poly, serial: int) -> None:
         self.poly = poly
         self.serial = serial
-        self.variables = variables(poly)
+        self.degrees = tuple(map(int, poly.degrees()))
+        self.variables = frozenset(i for i, power in enumerate(self.degrees) if power)
+        self.has_both_signs = coefficient_sign(poly) is None  # so that its own sign is never evident
 
     def __hash__(self) -> int:
         return self.serial  # not the address, so that sets iterate alike in every run
@@ -29,15 +31,6 @@ class Factor:
     @cached_property
     def terms(self) -> Terms:
         return terms_of(self.poly)
-
-
-Terms: TypeAlias = list[tuple[Poly, tuple[tuple[int, int], ...]]]
-
-
-def terms_of(poly: Poly) -> Terms:
-    """Each term as its coefficient and its (variable, power) pairs."""
-    present = sorted(variables(poly))
-    return [(c, tuple((i, int(powers[i])) for i in present if powers[i])) for powers, c in poly.terms()]
 
 
 @dataclass(frozen=True)
@@ -64,9 +57,11 @@ Formula: TypeAlias = bool | Atom | AllOf | AnyOf
 def product_has(factors: Iterable[Factor], signs: Signs) -> Formula:
     """The normal form of "the product has one of these signs"; a factor may repeat."""
     listed = list(factors)
-    distinct = sorted(set(listed), key=lambda factor: factor.serial)
-    if not distinct or not signs or signs == ANY_SIGN:
+    if not listed or not signs or signs == ANY_SIGN:
         return 1 in signs
+    if len(listed) == 1:
+        return Atom((listed[0],), signs)
+    distinct = sorted(set(listed), key=lambda factor: factor.serial)
     if signs == ZERO:
         return any_of(Atom((factor,), ZERO) for factor in distinct)
     if signs == NONZERO:
@@ -95,6 +90,8 @@ def _join(parts: Iterable[Formula], kind: type[AllOf] | type[AnyOf]) -> Formula:
     neutral = kind is AllOf
     merged: dict[object, Formula] = {}
     for part in parts:
+        if part is neutral:
+            continue
         for each in part.parts if isinstance(part, kind) else (part,):
             key = each.factors if isinstance(each, Atom) else each
             earlier = merged.get(key)

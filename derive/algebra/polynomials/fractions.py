@@ -3,15 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress, count
 from typing import Any, TypeAlias
 
 from flint import fmpq
 
 Poly: TypeAlias = Any  # flint.fmpq_mpoly, whose stubs omit the mixed arithmetic used throughout
+Terms: TypeAlias = list[tuple[fmpq, tuple[tuple[int, int], ...]]]
 
 
 def variables(poly: Poly) -> frozenset[int]:
-    return frozenset(i for i, power in enumerate(poly.degrees()) if power > 0)
+    return frozenset(() if poly.is_constant() else compress(count(), poly.degrees()))
+
+
+def terms_of(poly: Poly) -> Terms:
+    """Each term as its coefficient and its (variable, power) pairs."""
+    return [
+        (coefficient, tuple([(i, int(powers[i])) for i in compress(count(), powers)]))
+        for coefficient, powers in zip(poly.coeffs(), poly.monoms(), strict=True)
+    ]
+
+
+def coefficient_sign(poly: Poly) -> int | None:
+    """The sign that all the coefficients have, if they agree."""
+    numbers = poly.coeffs()
+    if not numbers:
+        return 0
+    return 1 if min(numbers) > 0 else -1 if max(numbers) < 0 else None
 
 
 def degree(poly: Poly, variable: int) -> int:
@@ -61,19 +79,22 @@ def cleared(poly: Poly, variable: int, value: Fraction) -> Poly:
 class Fraction:
     """A quotient of polynomials in lowest terms, with a monic denominator."""
 
-    __slots__ = ("den", "num")
+    __slots__ = ("_terms", "_variables", "den", "num")
 
-    def __init__(self, num: Poly, den: Poly | None = None) -> None:
+    def __init__(self, num: Poly, den: Poly | None = None, *, is_reduced: bool = False) -> None:
         if den is None:
             den = num.context().constant(1)
         elif den.is_zero():
             raise ZeroDivisionError("the denominator is identically zero")
-        elif not den.is_one():
-            common = num.gcd(den)
-            common *= den.leading_coefficient() / common.leading_coefficient()
-            num, den = num / common, den / common
+        elif not (is_reduced or den.is_one()):
+            if not (common := num.gcd(den)).is_one():
+                num, den = num / common, den / common
+            if (lead := den.leading_coefficient()) != 1:
+                num, den = num / lead, den / lead
         self.num: Poly = num
         self.den: Poly = den
+        self._variables: frozenset[int] | None = None
+        self._terms: tuple[Terms, Terms] | None = None
 
     def _like(self, other: Fraction | int | fmpq) -> Fraction:
         return other if isinstance(other, Fraction) else Fraction(self.num.context().constant(other))
@@ -83,11 +104,15 @@ class Fraction:
         if self.den == other.den:
             return Fraction(self.num + other.num, self.den)
         common = self.den.gcd(other.den)
+        if common.is_one():
+            return Fraction(
+                self.num * other.den + other.num * self.den, self.den * other.den, is_reduced=True
+            )
         mine, theirs = self.den / common, other.den / common
         return Fraction(self.num * theirs + other.num * mine, self.den * theirs)
 
     def __neg__(self) -> Fraction:
-        return Fraction(-self.num, self.den)
+        return Fraction(-self.num, self.den, is_reduced=True)
 
     def __sub__(self, other: Fraction | int | fmpq) -> Fraction:
         return self + -other
@@ -97,16 +122,25 @@ class Fraction:
 
     def __mul__(self, other: Fraction | int | fmpq) -> Fraction:
         other = self._like(other)
-        return Fraction(self.num * other.num, self.den * other.den)
+        if self.den.is_one() and other.den.is_one():
+            return Fraction(self.num * other.num, self.den)
+        # Cancelling first leaves smaller polynomials, and FLINT's divisors are monic.
+        first, second = self.num.gcd(other.den), other.num.gcd(self.den)
+        if first.is_one() and second.is_one():
+            return Fraction(self.num * other.num, self.den * other.den, is_reduced=True)
+        num, den = (self.num / first) * (other.num / second), (self.den / second) * (other.den / first)
+        return Fraction(num, den, is_reduced=True)
 
     def __truediv__(self, other: Fraction | int | fmpq) -> Fraction:
-        other = self._like(other)
-        return Fraction(self.num * other.den, self.den * other.num)
+        return self * self._like(other)._inverse()
+
+    def _inverse(self) -> Fraction:
+        lead = 1 if self.num.is_zero() else self.num.leading_coefficient()
+        return Fraction(self.den / lead, self.num / lead, is_reduced=True)
 
     def __pow__(self, power: int) -> Fraction:
-        if power < 0:
-            return Fraction(self.den**-power, self.num**-power)
-        return Fraction(self.num**power, self.den**power)
+        base = self._inverse() if power < 0 else self
+        return Fraction(base.num ** abs(power), base.den ** abs(power), is_reduced=True)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -127,7 +161,16 @@ class Fraction:
 
     @property
     def variables(self) -> frozenset[int]:
-        return variables(self.num) | variables(self.den)
+        if self._variables is None:
+            self._variables = variables(self.num) | variables(self.den)
+        return self._variables
+
+    @property
+    def terms(self) -> tuple[Terms, Terms]:
+        """Of the numerator and of the denominator."""
+        if self._terms is None:
+            self._terms = terms_of(self.num), terms_of(self.den)
+        return self._terms
 
     @property
     def number(self) -> fmpq | None:
@@ -138,14 +181,16 @@ class Fraction:
 
     def partial(self, variable: int) -> Fraction:
         """The derivative with every other generator held fixed, kernels included."""
-        top = self.num.derivative(variable) * self.den - self.num * self.den.derivative(variable)
-        return Fraction(top, self.den**2)
+        above, below = self.num.derivative(variable), self.den.derivative(variable)
+        if below.is_zero():
+            return Fraction(above, self.den)
+        return Fraction(above * self.den - self.num * below, self.den**2)
 
     def replace(self, variable: int, value: Fraction) -> Fraction:
         """Substitute for one generator, leaving the insides of kernels alone."""
-        above, below = max(degree(self.num, variable), 0), degree(self.den, variable)
-        if above == below == 0:
+        if variable not in self.variables:
             return self
+        above, below = degree(self.num, variable), degree(self.den, variable)
         num, den = cleared(self.num, variable, value), cleared(self.den, variable, value)
         return Fraction(num * value.den ** max(below - above, 0), den * value.den ** max(above - below, 0))
 

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
-from derive.algebra.polynomials.formulas import Factor, Formula, product_has, terms_of
-from derive.algebra.polynomials.fractions import Fraction, Poly, variables
+from derive.algebra.polynomials.formulas import Factor, Formula, product_has
+from derive.algebra.polynomials.fractions import Fraction, Poly, coefficient_sign, terms_of, variables
 from derive.algebra.polynomials.signs import NONZERO, ZERO, Signs, scaled
 
 Kind = Literal["exp", "log", "root", "power", "constant", "function", "sin", "cos", "angle"]
@@ -50,6 +50,7 @@ class PolynomialRing:
         self.positive = {self.index[symbol] for symbol in positive}
         self.kernels: dict[int, Kernel] = {}
         self.zero, self.one = Fraction(self.context.constant(0)), Fraction(self.context.constant(1))
+        self._generators = [Fraction(each, self.one.num) for each in self.context.gens()]
         self.assumed_sign: Callable[[Fraction], int | None] = self.evident_sign  # a domain may know more
         self._factors: dict[str, Factor] = {}
         self._factorisations: dict[str, tuple[fmpq, list[tuple[Factor, int]]]] = {}
@@ -88,7 +89,7 @@ class PolynomialRing:
             self.symbols[self._scratch] = before
 
     def generator(self, index: int) -> Fraction:
-        return Fraction(self.context.gen(index))
+        return self._generators[index]
 
     def kernel(self, kind: Kind, expression: sp.Expr, *arguments: Fraction) -> Fraction:
         for index, known in self.kernels.items():
@@ -106,6 +107,8 @@ class PolynomialRing:
         """The generators that occur, also inside kernels."""
         if not isinstance(value, frozenset):
             value = value.variables if isinstance(value, Fraction) else variables(value)
+        if not self.kernels:
+            return value
         return value.union(*(self.kernels[i].depends_on for i in value if i in self.kernels))
 
     def expression(self, value: Fraction | Poly) -> sp.Expr:
@@ -118,7 +121,8 @@ class PolynomialRing:
 
     def term(self, coefficient: fmpq, powers: Iterable[tuple[int, int]]) -> sp.Expr:
         number = sp.Rational(int(coefficient.p), int(coefficient.q))
-        return sp.Mul(number, *(self.symbols[index] ** times for index, times in powers))
+        rest = [self.symbols[index] ** times for index, times in powers]
+        return sp.Mul(number, *rest) if rest else number
 
     def factor(self, poly: Poly) -> tuple[fmpq, list[tuple[Factor, int]]]:
         key = str(poly)
@@ -143,14 +147,14 @@ class PolynomialRing:
         if isinstance(value, Fraction):
             above, below = self.evident_sign(value.num, positive), self.evident_sign(value.den, positive)
             return 0 if above == 0 else above * below if above and below else None
-        signs = {coefficient > 0 for coefficient in value.coeffs()}
-        if len(signs) != 1:
-            return None if signs else 0
+        sign = coefficient_sign(value)
+        if not sign:
+            return sign
         if unsigned := variables(value).difference(self.positive, positive):
             powers = [[monomial[i] for i in unsigned] for monomial in value.monoms()]
             if any(k % 2 for row in powers for k in row) or all(any(row) for row in powers):
                 return None
-        return 1 if signs.pop() else -1
+        return sign
 
     def has(self, value: Fraction | Poly, signs: Signs, positive: Iterable[int] = ()) -> Formula:
         """The condition that the value has one of the signs, wherever its denominator is not zero."""
@@ -159,6 +163,8 @@ class PolynomialRing:
         if isinstance(value, Fraction):
             parts = [value.num] if signs in (ZERO, NONZERO) else [value.num, value.den]
         for part in parts:
+            if part.is_one():
+                continue
             sign = self.evident_sign(part, positive)
             if sign == 0:
                 return 0 in signs
@@ -166,7 +172,7 @@ class PolynomialRing:
                 constant, factors = self.factor(part)
                 sign = 1 if constant > 0 else -1
                 for factor, times in factors:
-                    if known := self.evident_sign(factor.poly, positive):
+                    if known := not factor.has_both_signs and self.evident_sign(factor.poly, positive):
                         sign *= known**times
                     else:
                         found += [factor] * (2 - times % 2)

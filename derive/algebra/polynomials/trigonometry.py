@@ -2,8 +2,7 @@
 
 import sympy as sp
 
-from derive.algebra.polynomials.formulas import terms_of
-from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.fractions import Fraction, terms_of
 from derive.algebra.polynomials.polynomial_ring import PolynomialRing
 
 LARGEST_MULTIPLE = 12  # sin(n x) has degree n in sin x and cos x

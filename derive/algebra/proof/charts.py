@@ -23,7 +23,7 @@ from derive.algebra.polynomials.formulas import (
     variables_in,
     weight,
 )
-from derive.algebra.polynomials.fractions import Fraction, Poly, cleared, coefficients, degree
+from derive.algebra.polynomials.fractions import Fraction, Poly, cleared, coefficients
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.signs import NONZERO, POSITIVE, ZERO
 
@@ -96,7 +96,9 @@ class Chart:
 
     def _stripped(self, formula: Formula) -> Formula:
         def rewrite(atom: Atom) -> Formula:
-            if any(self.ring.evident_sign(factor.poly, self.positive) for factor in atom.factors):
+            if any(
+                self.ring.evident_sign(f.poly, self.positive) for f in atom.factors if not f.has_both_signs
+            ):
                 return self.ring.has(multiplied(atom.factors), atom.signs, self.positive)
             return atom
 
@@ -104,7 +106,7 @@ class Chart:
 
     def _moved(self, formula: Formula, move: Move, positive: frozenset[int]) -> Formula:
         def rewrite(atom: Atom) -> Formula:
-            total = sum(degree(factor.poly, move.variable) for factor in atom.factors)
+            total = sum(factor.degrees[move.variable] for factor in atom.factors)
             if not total:
                 return atom
             parts = [cleared(factor.poly, move.variable, move.value) for factor in atom.factors]
@@ -123,14 +125,14 @@ class Chart:
                 continue
             factor = atom.factors[0]
             for variable in sorted(factor.variables):
-                if factor.poly == ring.context.gen(variable) and atom.signs == POSITIVE:
+                if len(factor.poly) == 1 and atom.signs == POSITIVE:
                     yield (0,), Move(variable, ring.generator(variable), True, atom)
-                elif variable not in self.frozen and degree(factor.poly, variable) == 1:
+                elif variable not in self.frozen and factor.degrees[variable] == 1:
                     make = self._elimination if atom.signs == ZERO else self._bound
                     if (bounds or atom.signs == ZERO or len(factor.poly) == 1) and (
                         move := make(atom, variable)
                     ):
-                        spread = sum(degree(other.poly, variable) for other in everything)
+                        spread = sum(other.degrees[variable] for other in everything)
                         rank = 1 + (atom.signs != ZERO), move.condition is not True, spread, len(move.value)
                         yield rank, move
 
@@ -170,7 +172,8 @@ def _swells(formula: Formula, moves: Sequence[Move]) -> bool:
     for factor in factors_in(formula):
         height = int(factor.poly.total_degree())
         for move in moves:
-            times = degree(factor.poly, move.variable)
+            if not (times := factor.degrees[move.variable]):
+                continue
             height += times * (int(max(move.value.num.total_degree(), move.value.den.total_degree())) - 1)
             height += times * (len(move.value.den) > 1)
         if height > HIGHEST_DEGREE and height > factor.poly.total_degree():

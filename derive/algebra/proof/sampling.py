@@ -3,25 +3,17 @@
 A point can show that a condition holds somewhere. It never shows that one holds everywhere.
 """
 
-from collections.abc import Callable, Sequence
-from functools import reduce
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, lru_cache, reduce
+from math import prod
 from typing import Any, TypeAlias
 
 import numpy as np
 from flint import arb, ctx
 from numpy.typing import NDArray
 
-from derive.algebra.polynomials.formulas import (
-    AllOf,
-    Atom,
-    Factor,
-    Formula,
-    Terms,
-    all_of,
-    conjuncts,
-    terms_of,
-)
-from derive.algebra.polynomials.fractions import Fraction
+from derive.algebra.polynomials.formulas import AllOf, Atom, Factor, Formula, all_of, conjuncts
+from derive.algebra.polynomials.fractions import Fraction, Terms, by_monomials, terms_of
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.signs import ZERO
 from derive.algebra.proof.charts import Chart
@@ -70,8 +62,8 @@ class Cloud:
             return np.full(len(self), formula)
         if isinstance(formula, Atom):
             signs = reduce(np.multiply, map(self.sign, formula.factors))
-            wanted = formula.signs - ZERO if clearly else formula.signs
-            return reduce(np.logical_or, (signs == sign for sign in wanted), np.zeros(len(self), bool))
+            masks = [signs == float(sign) for sign in formula.signs if sign or not clearly]
+            return reduce(np.logical_or, masks) if masks else np.zeros(len(self), bool)
         join = np.logical_and if isinstance(formula, AllOf) else np.logical_or
         return reduce(join, (self.holds(part, clearly) for part in formula.parts))
 
@@ -80,12 +72,25 @@ def _float_terms(terms: Terms, values: Floats) -> Floats:
     result = np.empty((len(terms), values.shape[1]))
     powers: dict[tuple[int, int], Floats] = {}
     for row, (coefficient, monomial) in zip(result, terms, strict=True):
-        row[:] = float(arb(coefficient))
+        row.fill(float(arb(coefficient)))
         for power in monomial:
             if power not in powers:
-                powers[power] = values[power[0]] ** power[1]
+                powers[power] = _raised(values[power[0]], power[1])
             row *= powers[power]
     return result
+
+
+def _raised(row: Floats, times: int) -> Floats:
+    """numpy is twenty times as slow on negative numbers, so the sign is put back afterwards."""
+    if times <= 2:
+        return row if times == 1 else row * row
+    size = np.abs(row) ** times
+    return np.copysign(size, row) if times % 2 else size
+
+
+def _float_sum(terms: Terms, values: Floats) -> Floats:
+    each = _float_terms(terms, values)
+    return np.asarray(each[0] if len(each) == 1 else each.sum(axis=0))
 
 
 def _margin(formula: Formula, values: Floats) -> Floats:
@@ -102,8 +107,8 @@ def _margin(formula: Formula, values: Floats) -> Floats:
 
 
 def _float_value(value: Fraction, values: Floats) -> Floats:
-    above, below = (_float_terms(terms_of(part), values).sum(axis=0) for part in (value.num, value.den))
-    return np.asarray(above / below)
+    above, below = value.terms
+    return _float_sum(above, values) / _float_sum(below, values)
 
 
 def _ball_sum(terms: Terms, values: Balls) -> Any:
@@ -118,7 +123,8 @@ def _ball_sum(terms: Terms, values: Balls) -> Any:
 
 def ball_value(value: Fraction, values: Balls) -> Any:
     with ctx.workprec(BITS):
-        return _ball_sum(terms_of(value.num), values) / _ball_sum(terms_of(value.den), values)
+        above, below = value.terms
+        return _ball_sum(above, values) / _ball_sum(below, values)
 
 
 def ball_sign(ball: Any) -> int | None:
@@ -162,6 +168,25 @@ def mapped_back(chart: Chart, values: Any) -> Any:
     return values
 
 
+def _draw(random: np.random.Generator, positive: Sequence[bool], count: int) -> Floats:
+    """A row for each variable, of either sign unless it is positive."""
+    spreads = np.take(SPREADS, np.arange(count) % len(SPREADS))
+    values = np.exp(random.standard_normal((len(positive), count)) * spreads)
+    for row, is_positive in zip(values, positive, strict=True):
+        if not is_positive:
+            row *= 2 * random.integers(2, size=count) - 1
+    return values
+
+
+@lru_cache(maxsize=32)  # the charts of a ring have few patterns of signs
+def _first_draw(positive: tuple[bool, ...], count: int) -> tuple[Floats, Mapping[str, Any]]:
+    """What every sample starts from, and the state in which it leaves the generator."""
+    random = np.random.default_rng(0)
+    values = _draw(random, positive, count)
+    values.flags.writeable = False
+    return values, random.bit_generator.state
+
+
 class Sample:
     """Seeded random points of a chart: `inside` in its own variables, `cloud` in the original ones."""
 
@@ -172,41 +197,58 @@ class Sample:
         self._rest = all_of(part for part in parts if part not in equations)
         self._positive = sorted(ring.positive - ring.computed | chart.positive)
         self._order = _solving_order(ring, [equation.factors[0] for equation in equations])
-        self._random = np.random.default_rng(0)
-        self.inside = np.empty((ring.capacity, 0))
+        self._is_positive = tuple(index in self._positive for index in range(ring.capacity))
+        drawn = 0 if self._order is None else count * (1 + 2 * len(equations))
+        first, self._state = _first_draw(self._is_positive, drawn)
+        values = first.copy()
         with np.errstate(all="ignore"):
-            if self._order is not None:
-                values = self._draw(range(ring.capacity), count * (1 + 2 * len(equations)))
-                for factor, variable in self._order:
-                    values = self._bisect(factor, variable, values)
-                fill_kernels(ring, values)
-                signed = (values[self._positive] > 0).all(axis=0)
-                self.inside = values[:, signed & Cloud(ring, values).holds(self._rest, clearly=True)]
+            fill_kernels(ring, values)
+            for factor, variable in self._order or ():
+                values = self._bisect(factor, variable, values)
+            kept = (values[self._positive] > 0).all(axis=0) & Cloud(ring, values).holds(
+                self._rest, clearly=True
+            )
+            self.inside = values if kept.all() else values.compress(kept, axis=1)
             self.cloud = Cloud(ring, mapped_back(chart, self.inside))
 
-    def _draw(self, variables: Sequence[int], count: int) -> Floats:
-        values = np.exp(self._random.standard_normal((len(variables), count)) * np.resize(SPREADS, count))
-        for row, variable in zip(values, variables, strict=True):
-            if variable not in self._positive:
-                row *= self._random.choice((-1, 1), count)
-        return values
+    @cached_property
+    def _random(self) -> np.random.Generator:
+        """For the draws after the first."""
+        random = np.random.default_rng(0)
+        random.bit_generator.state = self._state
+        return random
 
     def _bisect(self, factor: Factor, variable: int, values: Floats) -> Floats:
         """Keep the points where a random bracket holds a root, and move them onto it."""
+        ring, is_positive = self.chart.ring, self._is_positive[variable]
+        kernels = [
+            i for i in sorted(factor.variables & ring.computed) if variable in ring.support(frozenset({i}))
+        ]
+        moving = [variable, *kernels]
+        split = by_monomials(factor.poly, moving)
+        monomials = [[(i, k) for i, k in zip(moving, powers, strict=True) if k] for powers in split]
+        fixed = np.array([_float_sum(terms_of(part), values) for part in split.values()])
 
         def sign_at(x: Floats) -> Floats:
             values[variable] = x
-            fill_kernels(self.chart.ring, values)
-            return np.asarray(np.sign(_float_terms(factor.terms, values).sum(axis=0)))
+            if kernels:
+                fill_kernels(ring, values)
+            total = np.zeros(len(x))
+            for term, monomial in zip(fixed, monomials, strict=True):
+                total += prod((_raised(values[i], k) for i, k in monomial), start=term)
+            return np.sign(total)
 
-        low, high = self._draw([variable] * 2, values.shape[1])
+        low, high = _draw(self._random, [is_positive] * 2, values.shape[1])
         low_sign = sign_at(low)
         crossing = low_sign * sign_at(high) < 0
-        values, low, high, low_sign = values[:, crossing], low[crossing], high[crossing], low_sign[crossing]
+        values, fixed, low, high, low_sign = (
+            each.compress(crossing, axis=-1) for each in (values, fixed, low, high, low_sign)
+        )
         for _ in range(56):
-            middle = np.sqrt(low * high) if variable in self._positive else (low + high) / 2
+            middle = np.sqrt(low * high) if is_positive else (low + high) / 2
             same = sign_at(middle) == low_sign
             low, high = np.where(same, middle, low), np.where(same, high, middle)
+        fill_kernels(ring, values)
         return values
 
     def climbed(self) -> Balls | None:
@@ -214,7 +256,7 @@ class Sample:
         ring, residual = self.chart.ring, self.chart.residual
         if self._order != []:
             return None
-        values = self._draw(range(ring.capacity), COUNT)
+        values = _draw(self._random, self._is_positive, COUNT)
         with np.errstate(all="ignore"):
             for generation in range(GENERATIONS):
                 fill_kernels(ring, values)
@@ -275,6 +317,6 @@ def _solving_order(ring: Ring, equations: list[Factor]) -> list[tuple[Factor, in
         taken = ring.computed.union(*(ring.support(equation.variables) for equation in others))
         own = ring.support(last.variables) - taken
         if own and (earlier := _solving_order(ring, others)) is not None:
-            degrees = last.poly.degrees()
+            degrees = last.degrees
             return [*earlier, (last, min(own, key=lambda i: (not degrees[i], degrees[i], i)))]
     return None

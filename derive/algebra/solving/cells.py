@@ -22,10 +22,9 @@ from derive.algebra.polynomials.formulas import (
     all_of,
     conjuncts,
     factors_in,
-    terms_of,
     variables_in,
 )
-from derive.algebra.polynomials.fractions import Poly, coefficients, degree, variables
+from derive.algebra.polynomials.fractions import Poly, coefficients, degree, terms_of, variables
 from derive.algebra.polynomials.polynomial_ring import TooHardError
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root

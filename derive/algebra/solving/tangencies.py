@@ -6,8 +6,8 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
-from derive.algebra.polynomials.formulas import Formula, terms_of, variables_in
-from derive.algebra.polynomials.fractions import Poly, coefficients, variables
+from derive.algebra.polynomials.formulas import Formula, variables_in
+from derive.algebra.polynomials.fractions import Poly, coefficients, terms_of, variables
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.roots import Root
 from derive.algebra.proof.sampling import BITS, Balls

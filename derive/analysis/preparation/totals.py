@@ -8,7 +8,7 @@ import sympy as sp
 from flint import fmpq_mat
 from sympy.polys.matrices import DomainMatrix
 
-from derive.algebra.polynomials.formulas import terms_of
+from derive.algebra.polynomials.fractions import terms_of
 from derive.algebra.polynomials.ring import Ring
 from derive.algebra.polynomials.signs import NONNEGATIVE
 from derive.algebra.shortening.inequalities import written
