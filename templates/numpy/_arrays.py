@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ._rounding import Array, Formula
+from ._single import NUMBER, TEST, keyed, on_floats, shortcut
 
 BLOCK = 2**17  # points: few enough to stay in cache, and enough that threads seldom wait for each other
 THREADED = 2**19  # points, from which the work is shared
@@ -31,6 +32,7 @@ class Domain:
     def __init__(self, signs: dict[str, str], assumed: Formula | None = None) -> None:
         self.names, self.assumed = tuple(signs), assumed
         self._tests = [SIGNS[sign] for sign in signs.values()]
+        self._signs, self._assumed_of_floats = tuple(signs.values()), on_floats(assumed)
 
     def bind(self, formula: Formula, arguments: Sequence[Any], keywords: dict[str, Any]) -> list[Any]:
         """The values in order. A keyword is a parameter's own name, or its name in the source."""
@@ -93,11 +95,11 @@ class Domain:
 
     def number(self, formula: Formula) -> Formula:
         """Decorates a formula that gives one number."""
-        return self._decorated(formula, lambda values: self.run(formula, values))
+        return self._decorated(formula, lambda values: self.run(formula, values), NUMBER, math.nan)
 
     def test(self, formula: Formula) -> Formula:
         """Decorates a condition, which is false outside the domain."""
-        return self._decorated(formula, lambda values: self.run(formula, values, missing=False))
+        return self._decorated(formula, lambda values: self.run(formula, values, missing=False), TEST, False)
 
     def table(self, *keys: str) -> Formula:
         """Decorates a formula that gives a number for each key."""
@@ -106,7 +108,8 @@ class Domain:
             rows = self.run(formula, values, (len(keys),))
             return dict(zip(keys, rows.tolist() if rows.ndim == 1 else rows, strict=True))
 
-        return lambda formula: self._decorated(formula, functools.partial(evaluate, formula))
+        result, missing = keyed(keys, "float"), [math.nan] * len(keys)
+        return lambda formula: self._decorated(formula, functools.partial(evaluate, formula), result, missing)
 
     def choice(self, formula: Formula) -> Formula:
         """Decorates a list of conditions, to give the index of the one that holds, or -1."""
@@ -117,10 +120,19 @@ class Domain:
                 found = np.where(holds, k, found)
             return found
 
-        return self._decorated(formula, lambda values: self.run(index, values, missing=-1))
+        last = "integer(len(value) - 1 - value[::-1].index(True) if True in value else -1)"
+        return self._decorated(formula, lambda values: self.run(index, values, missing=-1), last, [])
 
-    def _decorated(self, formula: Formula, evaluate: Formula) -> Formula:
-        return functools.wraps(formula)(lambda *args, **named: evaluate(self.bind(formula, args, named)))
+    def quickened(self, general: Formula, spelt: Formula, **plan: Any) -> Formula:
+        """`general` with a `shortcut` for single numbers, if the formulas run on floats."""
+        if plan["formula"] is None or (self.assumed and not self._assumed_of_floats):
+            return general
+        signs = list(zip(spelt.__code__.co_varnames, self._signs, strict=False))
+        return shortcut(general, signs, assumed=self._assumed_of_floats, **plan)
+
+    def _decorated(self, formula: Formula, evaluate: Formula, result: str, missing: Any) -> Formula:
+        general = functools.wraps(formula)(lambda *args, **named: evaluate(self.bind(formula, args, named)))
+        return self.quickened(general, formula, result=result, formula=on_floats(formula), missing=missing)
 
 
 class Field:
@@ -132,7 +144,7 @@ class Field:
 
     def __init__(self, domain: Domain, formula: Formula, size: int, shape: tuple[int, ...]) -> None:
         self.domain, self.size, self.shape = domain, size, shape
-        self.at = functools.partial(formula, self._Arrays)
+        self.formula, self.at = formula, functools.partial(formula, self._Arrays)
 
     def __call__(self, y: Any, *parameters: Array) -> Array:
         states = list(y) if np.iterable(y) else [y]

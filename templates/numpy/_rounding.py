@@ -16,6 +16,7 @@ Formula = Callable[..., Any]
 MARGIN = 2.0**-48  # of a comparison, relative to its sides
 MORE, LESS = 1 + MARGIN, 1 - MARGIN
 NOISE = 4 * MARGIN  # of a difference: wider, so that what passes as "at least 0" has a square root
+NEUTRAL = 1e-12  # an eigenvalue this near the boundary, relative to the largest, lies on it
 
 
 def _margin() -> float:

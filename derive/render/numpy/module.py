@@ -24,6 +24,8 @@ from derive.render.wording import BIFURCATIONS
 RUNTIME = (
     "_precise",
     "_rounding",
+    "_single",
+    "_single_equilibrium",
     "_arrays",
     "_equilibrium",
     "_delay",
@@ -45,7 +47,16 @@ class Threshold:
     roots: Sequence[str]
 
 
+_latest: list[tuple[Analysis, str]] = []  # the figures run the module that has just been written
+
+
 def files(analysis: Analysis) -> dict[str, str]:
+    text = next((text for known, text in _latest if known is analysis), None) or _source(analysis)
+    _latest[:] = [(analysis, text)]
+    return {f"{analysis.name}.py": text}
+
+
+def _source(analysis: Analysis) -> str:
     numeric = not analysis.system.has_functions
     # These names are made from those of states and parameters, which need not suit Python.
     names = [*(each.name for each in analysis.equilibria), *analysis.thresholds]
@@ -62,7 +73,7 @@ def files(analysis: Analysis) -> dict[str, str]:
     original, scales, system = Coder(analysis.reduced), analysis.scales, analysis.system
     units = {old.name: unit for old, unit in scales.units.items()} | {"time": 1 / scales.rate}
     units |= {"length": scales.length} if system.diffusion else {}
-    text = render(
+    return render(
         "numpy/model.py.jinja",
         analysis=analysis,
         numeric=numeric,
@@ -101,7 +112,6 @@ def files(analysis: Analysis) -> dict[str, str]:
         integral=analysis.first_integral and coder.plain(analysis.first_integral.expression, "xp"),
         **HELPERS,
     )
-    return {f"{analysis.name}.py": text}
 
 
 def package_files(names: Iterable[str]) -> dict[str, str]:

@@ -1,0 +1,115 @@
+"""Single numbers take a shortcut through plain floats. The arrays are the reference for all that it gives."""
+
+import inspect
+import math
+import pickle
+import sys
+
+import numpy as np
+import pytest
+
+from derive.catalogue import NAMES
+from derive.render import numpy
+from derive.render.figures.loading import load
+from tests.support import analysed, module
+
+METHODS = "exists is_stable state jacobian trace determinant eigenvalues kind invasion is_turing".split()
+ROUND = [1, 2, 3, 0.5, 0.25, 0.1, True, np.float32(0.5), np.int64(2), np.float64(1.5), np.uint8(200)]
+EDGES = [0, -0.0, -1.0, math.inf, -math.inf, math.nan, 1e-200, 1e200, 10**30]
+
+
+def functions(generated):
+    """Each function that has a shortcut, and its keywords."""
+    for each in vars(generated).values():
+        if inspect.isfunction(each) and "general" in each.__globals__:
+            yield each, list(inspect.signature(each).parameters)
+    for equilibrium in generated.EQUILIBRIA.values():
+        for name in METHODS:
+            if name in vars(equilibrium):
+                yield getattr(equilibrium, name), generated.PARAMETERS
+
+
+def drawn(count, size):
+    draw = np.random.default_rng(0)
+    for k in range(count):
+        values = (10 ** draw.uniform(-1.5, 1.5, size)).tolist()
+        if k % 3 == 1:
+            values = [ROUND[i] for i in draw.integers(len(ROUND), size=size)]
+        if k % 3 == 2 and size:
+            values[draw.integers(size)] = EDGES[k // 3 % len(EDGES)]
+        yield values
+
+
+def assert_same(found, expected, where):
+    assert type(found) is type(expected), where
+    if isinstance(expected, dict):
+        assert list(found) == list(expected), where
+        for key in expected:
+            assert_same(found[key], expected[key], where)
+        return
+    found, expected = np.asarray(found), np.asarray(expected)
+    assert (found.dtype, found.shape) == (expected.dtype, expected.shape), where
+    if expected.dtype.kind in "fc":
+        assert np.allclose(found, expected, rtol=1e-11, atol=0, equal_nan=True), (where, found, expected)
+    else:
+        assert found == expected, where
+
+
+def assert_agrees_with_arrays(generated, count):
+    for function, names in functions(generated):
+        for k, values in enumerate(drawn(count, len(names))):
+            expected, split = function.__wrapped__(*values), k % (len(names) + 1)
+            named = dict(zip(names[split:], values[split:], strict=True))
+            assert_same(function(*values), expected, (function, values))
+            assert_same(function(*values[:split], **named), expected, (function, values))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", NAMES)
+def test_single_numbers_give_what_arrays_give(name):
+    generated = module(name)
+    assert list(functions(generated))
+    assert_agrees_with_arrays(generated, 30)
+
+
+def test_ordinary_numbers_do_not_reach_the_arrays(monkeypatch):
+    generated = module("holling_tanner")
+    monkeypatch.setattr(generated.rt.Domain, "run", None)
+    assert generated.interior.is_stable(1, 0.05, d=np.float64(0.2)) is np.False_
+    assert generated.interior.kind(a=1, b=0.05, d=0.2) == "unstable focus"
+    assert generated.groups(r=1, K=10, k=1, D=2, s=0.05, h=1) == {"a": 1, "b": 0.05, "d": 0.2}
+    assert np.isnan(generated.b_hopf(-1, 0.2))
+
+
+@pytest.mark.parametrize(
+    ("args", "named", "cause"),
+    [
+        ((1, 2), {}, "no value is given for d"),
+        ((1,), {"d": 2}, "no value is given for b"),
+        ((1, 2, 3, 4), {}, "too many"),
+        ((1, 2, 3, 4), {"d": 1}, "d is given twice"),
+        ((1, 2), {"a": 1, "d": 1}, "a is given twice"),
+        ((1, 2, 3), {"e": 1}, "e is not a parameter"),
+        ((1, 2, "3"), {}, "expected real numbers"),
+        ((-1, 2, None), {}, "expected real numbers"),
+        ((1, 2, 1j), {}, "expected real numbers"),
+    ],
+)
+def test_bad_calls_name_their_cause(args, named, cause):
+    generated = module("holling_tanner")
+    for function in (generated.interior.is_stable, generated.regime):
+        with pytest.raises(TypeError, match=cause):
+            function(*args, **named)
+
+
+def test_a_function_can_be_sent_to_another_process():
+    generated = module("holling_tanner")
+    assert generated.__name__ in sys.modules
+    assert pickle.loads(pickle.dumps(generated.b_hopf)) is generated.b_hopf
+
+
+def test_the_figures_reuse_the_module_that_was_written(monkeypatch):
+    analysis = analysed("holling_tanner")
+    numpy.files(analysis)
+    monkeypatch.setattr(numpy.module, "_source", None)
+    assert load(analysis).PARAMETERS == ("a", "b", "d")
