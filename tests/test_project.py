@@ -30,6 +30,11 @@ def assert_as_committed(folder):
             assert (folder / path).read_bytes() == (ROOT / "generated" / path).read_bytes(), path
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
 def test_the_engine_names_no_model():
     sources = [*(ROOT / "derive").rglob("*.py"), *(ROOT / "templates").rglob("*.jinja")]
     names = re.compile("|".join(name for name in catalogue.NAMES if "_" in name))
@@ -44,10 +49,19 @@ def test_the_engine_names_no_model():
 def test_the_examples_run_and_the_links_lead_somewhere(page, tmp_path):
     text = (ROOT / page).read_text()
     prose = re.sub(r"```.*?```|`[^`]*`", "", text, flags=re.DOTALL)  # code such as f[0](x) is no link
-    for link in re.findall(r"\]\((?!http)([^)#]+)", prose):
-        assert (ROOT / page).parent.joinpath(link).exists(), link
+    for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", prose):
+        target = (ROOT / page).parent / link if link else ROOT / page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), anchor
+    assert page == "README.md" or f"]({page})" in (ROOT / "README.md").read_text()
     if examples := re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         run(sys.executable, "-c", "\n".join(examples), cwd=tmp_path, PYTHONPATH=str(ROOT), MPLBACKEND="Agg")
+
+
+def test_the_sbml_example_prints_what_the_manual_shows():
+    [shown] = re.findall(r"```text\n(.*?)```", (ROOT / "docs/walkthroughs.md").read_text(), re.DOTALL)
+    report = run(sys.executable, "-m", "derive", "show", "docs/examples/switch.xml", "--free", "V", cwd=ROOT)
+    assert " ".join(shown.split()) in " ".join(report.split())
 
 
 @pytest.mark.parametrize("seed", ["1", "2"])
