@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import compress, count
+from math import gcd, lcm
 from typing import Any, TypeAlias
 
 from flint import fmpq
@@ -30,6 +31,24 @@ def coefficient_sign(poly: Poly) -> int | None:
     if not numbers:
         return 0
     return 1 if min(numbers) > 0 else -1 if max(numbers) < 0 else None
+
+
+def factorised(poly: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:
+    """What `poly.factor()` gives. FLINT is slow on the usual case: a monomial times one linear factor."""
+    monomial = poly.term_content()
+    rest = poly / monomial
+    parts = [(poly.context().gen(i), int(times)) for i, times in enumerate(monomial.degrees()) if times]
+    numbers = rest.coeffs()
+    constant = numbers[0]
+    if len(numbers) > 1:
+        degrees = rest.degrees()
+        # Of two factors, one would lack the linear variable, and so divide the slope.
+        if 1 not in degrees or not rest.gcd(rest.derivative(degrees.index(1))).is_one():
+            return poly.factor()  # type: ignore[no-any-return]
+        content = fmpq(gcd(*(c.p for c in numbers)), lcm(*(c.q for c in numbers)))
+        constant = content if constant > 0 else -content
+        parts.append((rest / constant, 1))
+    return constant, sorted(parts, key=lambda part: (part[1], part[0].degrees(), len(part[0])))
 
 
 def degree(poly: Poly, variable: int) -> int:

@@ -9,7 +9,14 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
 from derive.algebra.polynomials.formulas import Factor, Formula, product_has
-from derive.algebra.polynomials.fractions import Fraction, Poly, coefficient_sign, terms_of, variables
+from derive.algebra.polynomials.fractions import (
+    Fraction,
+    Poly,
+    coefficient_sign,
+    factorised,
+    terms_of,
+    variables,
+)
 from derive.algebra.polynomials.signs import NONZERO, ZERO, Signs, scaled
 
 Kind = Literal["exp", "log", "root", "power", "constant", "function", "sin", "cos", "angle"]
@@ -50,7 +57,7 @@ class PolynomialRing:
         self.positive = {self.index[symbol] for symbol in positive}
         self.kernels: dict[int, Kernel] = {}
         self.zero, self.one = Fraction(self.context.constant(0)), Fraction(self.context.constant(1))
-        self._generators = [Fraction(each, self.one.num) for each in self.context.gens()]
+        self._generators: dict[int, Fraction] = {}
         self.assumed_sign: Callable[[Fraction], int | None] = self.evident_sign  # a domain may know more
         self._factors: dict[str, Factor] = {}
         self._factorisations: dict[str, tuple[fmpq, list[tuple[Factor, int]]]] = {}
@@ -89,6 +96,8 @@ class PolynomialRing:
             self.symbols[self._scratch] = before
 
     def generator(self, index: int) -> Fraction:
+        if index not in self._generators:
+            self._generators[index] = Fraction(self.context.gen(index))
         return self._generators[index]
 
     def kernel(self, kind: Kind, expression: sp.Expr, *arguments: Fraction) -> Fraction:
@@ -125,13 +134,11 @@ class PolynomialRing:
         return sp.Mul(number, *rest) if rest else number
 
     def factor(self, poly: Poly) -> tuple[fmpq, list[tuple[Factor, int]]]:
+        if poly.is_constant():
+            return fmpq(0) if poly.is_zero() else poly.leading_coefficient(), []
         key = str(poly)
         if key not in self._factorisations:
-            if len(poly) == 1:  # FLINT is slow to see this
-                [(constant, powers)] = terms_of(poly)
-                parts = [(self.context.gen(index), times) for index, times in powers]
-            else:
-                constant, parts = poly.factor()
+            constant, parts = factorised(poly)
             self._factorisations[key] = constant, [(self._intern(part), int(k)) for part, k in parts]
         return self._factorisations[key]
 

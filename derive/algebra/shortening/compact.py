@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
+import numpy as np
 import sympy as sp
 from flint import fmpq
 
@@ -22,6 +23,9 @@ def compact(ring: Ring, value: Fraction | Poly, cloud: Cloud | None = None, divi
     value = value if isinstance(value, Fraction) else Fraction(value)
     if value == 0:
         return sp.S.Zero
+    if len(value) == 2 and all(ring.symbols[index].is_Symbol for index in value.variables):
+        [(number, rising)], [(_, falling)] = value.terms
+        return ring.term(number, [*rising, *((index, -times) for index, times in falling)])
     (above, top), (below, bottom) = ring.factor(value.num), ring.factor(value.den)
     powers = [*top, *((factor, -times) for factor, times in bottom)]
     turns = [_turn(factor, cloud) for factor, _ in powers]
@@ -56,7 +60,8 @@ def compact(ring: Ring, value: Fraction | Poly, cloud: Cloud | None = None, divi
 def summed(ring: Ring, factor: Factor, sign: int = 1, cloud: Cloud | None = None) -> sp.Expr:
     """An irreducible polynomial, or its negative, as a short sum."""
     if len(factor.poly) == 1:
-        return product(sign, ring.symbols[min(factor.variables)])
+        symbol = ring.symbols[min(factor.variables)]
+        return symbol if sign == 1 and symbol.is_Symbol else product(sign, symbol)
     # A generator may stand for different expressions in turn, so they are part of the key.
     key = factor, sign, cloud, tuple(ring.symbols[index] for index in sorted(factor.variables))
     if key not in ring.sums:
@@ -71,13 +76,15 @@ def cost(ring: Ring, factor: Factor) -> int:
 
 def _turn(factor: Factor, cloud: Cloud | None) -> tuple[int, bool]:
     """The sign to give a factor, and whether there is good reason for it."""
-    signs = [1 if coefficient > 0 else -1 for coefficient, _ in factor.terms]
-    if len(set(signs)) == 1:
-        return signs[0], True
+    if not factor.has_both_signs:
+        return 1, True  # a factor's first coefficient is positive
     if cloud is not None and len(cloud):
-        lean = float((cloud.sign(factor) > 0).sum() - (cloud.sign(factor) < 0).sum()) / len(cloud)
+        lean = (np.count_nonzero(cloud.sign(factor) > 0) - np.count_nonzero(cloud.sign(factor) < 0)) / len(
+            cloud
+        )
         if abs(lean) > 0.97:
             return (1 if lean > 0 else -1), True
+    signs = [1 if coefficient > 0 else -1 for coefficient, _ in factor.terms]
     has_number = not factor.terms[-1][1]
     return (signs[-1] if has_number and len(signs) == 2 else 1 if sum(signs) >= 0 else -1), False
 
