@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
+from importlib import import_module
 from itertools import product
 from math import inf
 from time import monotonic
@@ -153,6 +154,12 @@ ONLY_NUMERICAL = (
     "No exact analysis was tried: every parameter is a number, and the steady states are unlikely to have "
     "short formulas. Keep a parameter or two free to get conditions on them."
 )
+FIRST_ANSWER = "higher order"  # with this stage the equilibria and their stability are final
+# Stages import these when they need them. `analyse` does so first, or the worker of every call would.
+LATE_IMPORTS = (
+    "numpy.random", "sympy.codegen.ast", "sympy.sets.setexpr",
+    "derive.numerics.return_map", "derive.numerics.polygon_search",
+)  # fmt: skip
 ESSENTIAL = ("equilibria", "stability")
 
 
@@ -165,6 +172,8 @@ def analyse(model: Model, *, time_limit: float = 60) -> Analysis:
         raise ModelError(f"analyse takes a Flow or a Map, not {type(model).__name__}")
     if not (isinstance(time_limit, (int, float)) and 0 < time_limit < inf):
         raise ModelError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
+    for name in LATE_IMPORTS:
+        import_module(name)
     analysis = final(model, min(time_limit, sys.float_info.max)).analysis
     equilibria = tuple(Equilibrium(**vars(each)) for each in analysis.equilibria)
     return Analysis(**vars(replace(analysis, equilibria=equilibria)))

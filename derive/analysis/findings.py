@@ -50,4 +50,4 @@ def including(analysis: Analysis, finding: Finding) -> Analysis:
     own = {key: value for key, value in finding.items() if key in vars(analysis)}
     for key in own if isinstance(finding, Added) else ():
         own[key] = tuple(dict.fromkeys((*getattr(analysis, key), *own[key])))
-    return replace(analysis, **own)
+    return replace(analysis, **own) if own else analysis

@@ -4,6 +4,7 @@ import io
 import sys
 from collections.abc import Iterator
 from time import monotonic
+from typing import Literal
 
 from rich.console import Console
 from rich.text import Text
@@ -14,10 +15,13 @@ from derive.commands.status import FAILED
 from derive.commands.targets import targets
 from derive.commands.watching import advice, watched
 from derive.model.declaration import Model
+from derive.pipeline import FIRST_ANSWER
 from derive.records import Analysis
-from derive.render import terminal
-from derive.render.terminal.screen import WIDTH, Part
+from derive.render.terminal.report import Section, first_table, report
+from derive.render.terminal.screen import WIDTH, show_sections, show_title
 from derive.runtime.worker import WorkerStoppedError, results_until
+
+Part = Literal["values", "table", "rest"]
 
 
 def show(request: Request, time_limit: float) -> int:
@@ -40,31 +44,55 @@ def show(request: Request, time_limit: float) -> int:
 
 
 def _shown(model: Model, time_limit: float) -> int:
-    """The steady states at the model's values are printed as soon as they arrive."""
+    """The steady states at the model's values, and the table of equilibria, are printed as they arrive."""
     deadline = monotonic() + time_limit + RENDERING
     has_numbers = model.values or model.initial or model.decimals  # otherwise the exact results say it all
-    part: Part = "all"
+    printed: dict[Part, Analysis] = {}
+
+    def print_once(part: Part, analysis: Analysis) -> None:
+        if part not in printed:
+            _print(analysis, part, printed, deadline)
+            printed[part] = analysis
+
     for result in watched(model, time_limit):
-        if part == "all" and result.analysis.at_values and has_numbers:
-            _print(result.analysis, "first", deadline)
-            part = "rest"
-    _print(result.analysis, part, deadline)
+        if result.analysis.at_values and has_numbers:
+            print_once("values", result.analysis)
+        if FIRST_ANSWER in result.analysis.finished and result.analysis.equilibria:
+            print_once("table", result.analysis)
+    print_once("rest", result.analysis)
     for hint in advice(result):
         print(f"derive: {model.name}: {hint}", file=sys.stderr)
     return status_of(result.analysis)
 
 
-def _print(analysis: Analysis, part: Part, deadline: float) -> None:
+def _print(analysis: Analysis, part: Part, printed: dict[Part, Analysis], deadline: float) -> None:
     console = Console()
     width = console.width if console.is_terminal else WIDTH
-    [lines] = results_until(deadline, _report, analysis, part, width, console.encoding)
+    [lines] = results_until(deadline, _laid_out, analysis, part, printed, width, console.encoding)
     for line in lines:
         console.print(Text.from_ansi(line), soft_wrap=True)
 
 
-def _report(analysis: Analysis, part: Part, width: int, encoding: str) -> Iterator[list[str]]:
+def _laid_out(
+    analysis: Analysis, part: Part, printed: dict[Part, Analysis], width: int, encoding: str
+) -> Iterator[list[str]]:
     """The lines with their colours. Laying out a huge formula is slow, so this too is a worker's job."""
     console = Console(file=io.TextIOWrapper(io.BytesIO(), encoding), width=width, color_system="standard")
     with console.capture() as captured:
-        terminal.show(analysis, console, part)
+        if not printed:
+            show_title(analysis, console)
+        show_sections(_sections(analysis, part, printed), console)
     yield captured.get().splitlines()
+
+
+def _sections(analysis: Analysis, part: Part, printed: dict[Part, Analysis]) -> list[Section]:
+    if part == "table":
+        return first_table(analysis)
+    sections = report(analysis, printed.get("table"))
+    if part == "values":
+        return [(heading, lines) for heading, lines in sections if heading == "At values"]
+    return [
+        ("" if heading == "Summary" and "table" in printed else heading, lines)
+        for heading, lines in sections
+        if heading != "At values" or "values" not in printed
+    ]

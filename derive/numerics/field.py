@@ -22,7 +22,9 @@ ROOT_DIGITS = 100  # elimination can crowd roots together, and make a coordinate
 def compiled(symbols: Sequence[sp.Symbol], expressions: Any) -> Callable[..., Any]:
     """For numbers or arrays. Naming numpy as a module would import all of its subpackages."""
     namespace, printer = [{"numpy": np, "functools": functools}], NumPyPrinter()
-    return sp.lambdify(symbols, expressions, namespace, printer, dummify=True, docstring_limit=0)  # type: ignore[no-any-return]
+    return sp.lambdify(
+        symbols, expressions, namespace, printer, use_imps=False, dummify=True, docstring_limit=0
+    )  # type: ignore[no-any-return]
 
 
 def error_floors(system: System) -> Floats:
@@ -35,13 +37,18 @@ class Field:
     def __init__(self, analysis: Analysis, values: Values) -> None:
         self.system, self.values = analysis.system, values
         self.exact = [rate.xreplace(values) for rate in self.system.rates]
-        self.rates = compiled(self.system.states, self.exact)
         self.floors = error_floors(self.system)
         found = {each.name: _position(each, values) for each in analysis.equilibria}
         self.equilibria = {name: point for name, point in found.items() if point is not None}
-        self._jacobian = compiled(
-            self.system.states, [[derivative(rate, x) for x in self.system.states] for rate in self.exact]
-        )
+
+    @functools.cached_property
+    def rates(self) -> Callable[..., Any]:
+        return compiled(self.system.states, self.exact)
+
+    @functools.cached_property
+    def _jacobian(self) -> Callable[..., Any]:
+        states = self.system.states
+        return compiled(states, [[derivative(rate, x) for x in states] for rate in self.exact])
 
     def eigenvalues(self, name: str) -> Any:
         with np.errstate(all="ignore"):

@@ -59,6 +59,15 @@ class Section:
         rates = self.field.rates(*point)
         return [-rate for rate in rates] if self.backwards else rates
 
+    def _velocity(self, _: float, point: Floats) -> Any:
+        """Plain floats are faster than numpy's, but raise or turn complex where those do not."""
+        try:
+            x, y = self.field.rates(*point.tolist())
+            x, y = float(x), float(y)
+        except (ArithmeticError, TypeError):
+            x, y = self.field.rates(*point)
+        return [-x, -y] if self.backwards else [x, y]
+
     def closed_orbit(self, start: Floats | None = None) -> Loop | None:
         """The closed orbit on which the orbit from `start`, or from near the centre, lies or settles."""
         with suppress(NoReturnError), np.errstate(all="ignore"), warnings.catch_warnings():
@@ -139,11 +148,10 @@ class Section:
         raise NoReturnError
 
     def _steps(self, start: Floats, tolerance: float) -> Iterator[Any]:
-        rates = self.rates
         floors = 1e-3 * tolerance * np.where(self.centre == 0, 1, np.abs(self.centre)) * self.field.floors
         if effort.exhausted() or not self.field.is_inside(start):
             return
-        solver = LSODA(lambda _, point: rates(*point), 0, start, 1e12, rtol=tolerance, atol=floors)
+        solver = LSODA(self._velocity, 0, start, 1e12, rtol=tolerance, atol=floors)
         for _ in range(min(LONGEST_TURN, self.steps_left)):
             self.steps_left -= 1
             solver.step()

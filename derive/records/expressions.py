@@ -1,11 +1,13 @@
 """Building and measuring sympy expressions without disturbing the way they are laid out for reading."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 
+@lru_cache(maxsize=4096, typed=True)
 def product(*factors: sp.Expr | int) -> sp.Expr:
     """A product in which a number is not multiplied into a sum, nor a radical split over a product."""
     parts = [part for factor in factors for part in sp.Mul.make_args(sp.S(factor))]
@@ -19,7 +21,7 @@ def product(*factors: sp.Expr | int) -> sp.Expr:
     number = sp.Mul(*(part for part in parts if part.is_Number))
     rest = sp.Mul(*(part for part in parts if not (part.is_Number or _is_whole_radical(part))))
     if number == 0 or not (radicals or (rest.is_Add and abs(number) != 1)):
-        return number * rest
+        return rest if number is sp.S.One else number * rest
     more, rest = rest.as_coeff_Mul()
     kept = [number * more, *sp.Mul.make_args(rest), *(raised(*each) for each in radicals.items())]
     return sp.Mul(*(part for part in kept if part != 1), evaluate=False)
@@ -32,6 +34,8 @@ def raised(base: sp.Expr, exponent: sp.Expr | int) -> sp.Expr:
         return product(*(raised(factor, exponent) for factor in base.args))
     if exponent.is_Integer and _is_whole_radical(base):
         return raised(base.base, base.exp * exponent)
+    if exponent.is_Integer:
+        return base if exponent is sp.S.One else base**exponent
     whole = sp.Pow(base, exponent, evaluate=False)
     return whole if _is_whole_radical(whole) else base**exponent
 
@@ -84,6 +88,7 @@ def is_rational(expression: sp.Basic) -> bool:
     return not has_radicals(expression) and not expression.has(sp.Function, sp.Max, sp.Min)
 
 
+@lru_cache(maxsize=4096)
 def size(expression: sp.Basic) -> int:
     """Operations and comparisons, a repeated subexpression counted once."""
     return sum(_operations(part) for part in set(_parts(expression)))
@@ -146,6 +151,20 @@ class _Size(sp.Function):  # type: ignore[misc]
         return sp.sign(self.args[0])
 
 
+@lru_cache(maxsize=4096)
 def derivative(expression: sp.Expr, state: sp.Symbol) -> sp.Expr:
+    """Sums, products and powers are done here, since sympy's `diff` asks of each part whether it is zero."""
+    if expression == state:
+        return sp.S.One
+    if not expression.has(state):
+        return sp.S.Zero
+    parts = expression.args
+    if expression.is_Add:
+        return sp.Add(*(derivative(part, state) for part in parts))
+    if expression.is_Mul:
+        slopes = ((k, derivative(part, state)) for k, part in enumerate(parts) if part.has(state))
+        return sp.Add(*(sp.Mul(*parts[:k], slope, *parts[k + 1 :]) for k, slope in slopes))
+    if expression.is_Pow and expression.exp.is_Number:
+        return expression * (derivative(expression.base, state) * expression.exp / expression.base)
     wrapped = expression.replace(lambda e: e.is_Pow and not e.exp.is_Number, lambda e: _Power(*e.args))
     return wrapped.replace(sp.Abs, _Size).diff(state).replace(_Power, sp.Pow).replace(_Size, sp.Abs)

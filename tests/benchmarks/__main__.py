@@ -8,7 +8,8 @@ PARTS = {
     "analysis": derivation.analysis,
     "hard-roots": derivation.hard_roots,
     "build": derivation.build,
-    "chains": derivation.food_chains,
+    "first": derivation.first_answer,
+    "growth": derivation.growth,
 }
 
 if __name__ == "__main__":

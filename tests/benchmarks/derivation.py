@@ -66,20 +66,45 @@ def food_chain(size):
     return derive.parse(*(f"x{k}' = x{k}*({growth[k]}{eaten[k]})" for k in range(size)), name="chain")
 
 
-def measure_chain(size):
+def staged_infection(size):
+    """Susceptibles, and infectious classes that follow one another."""
+    stages = range(1, size)
+    force = " + ".join(f"b{k}*I{k}" for k in stages)
+    inflows = [f"S*({force})", *(f"g{k}*I{k}" for k in stages)]
+    rates = (f"I{k}' = {inflows[k - 1]} - (g{k} + m)*I{k}" for k in stages)
+    return derive.parse(f"S' = L - S*({force}) - m*S", *rates, name="staged")
+
+
+def measure(family, size):
     start = monotonic()
-    found = derive.analyse(food_chain(size))
+    found = derive.analyse(family(size))
     megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024  # of the worker
     row(
-        f"{size} species, {len(found.open_questions)} questions open",
+        f"{family.__name__}, {size} states, {len(found.open_questions)} questions open",
         f"{monotonic() - start:.1f} s, {megabytes:.0f} MB",
     )
 
 
-def food_chains():
-    for size in range(2, 9):  # each in a fresh process, so that peaks of memory are apart
-        script = f"from tests.benchmarks.derivation import measure_chain; measure_chain({size})"
-        subprocess.run([sys.executable, "-c", script], check=True)
+def growth():
+    for family in ("food_chain", "staged_infection"):
+        for size in range(2, 13, 2):  # each in a fresh process, so that peaks of memory are apart
+            script = f"from tests.benchmarks.derivation import measure, {family}; measure({family}, {size})"
+            subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def first_answer():
+    typed = "N' = r N (1 - N/K) - a N P/(1 + a h N); P' = e a N P/(1 + a h N) - m P"
+
+    def wait():
+        start = monotonic()
+        with subprocess.Popen([sys.executable, "-m", "derive", "show", typed], stdout=subprocess.PIPE) as run:
+            next(line for line in run.stdout if b"interior" in line)
+            seconds = monotonic() - start
+            run.stdout.read()
+        return seconds
+
+    times = [wait() for _ in range(3)]
+    row("derive show, until the equilibria and their stability", f"{min(times):.2f} s", "under 1 s")
 
 
 # Equations, and the symbols of either sign.

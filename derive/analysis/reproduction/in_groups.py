@@ -3,7 +3,7 @@
 import sympy as sp
 
 from derive.analysis.translator import Translator
-from derive.records.expressions import is_rational, length, put
+from derive.records.expressions import derivative, is_rational, length, put
 
 
 class InGroups:
@@ -17,7 +17,7 @@ class InGroups:
         for new, meaning in sorted(scales.groups.items(), key=lambda pair: length(pair[1])):
             gap = sp.numer(sp.together(meaning.xreplace(solved) - stand_ins[new]))
             for old in sorted(gap.free_symbols & free, key=lambda p: (p in units, p.name)):
-                if not (slope := gap.diff(old)).has(old):
+                if not (slope := derivative(gap, old)).has(old):
                     value = {old: -gap.xreplace({old: 0}) / slope}
                     solved = {key: each.xreplace(value) for key, each in solved.items()} | value
                     free.remove(old)

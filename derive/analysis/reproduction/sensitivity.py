@@ -10,7 +10,7 @@ from derive.algebra.shortening.compact import compact
 from derive.algebra.shortening.inequalities import written
 from derive.analysis.reproduction.boundary import MOST_TERMS, Boundary
 from derive.analysis.reproduction.next_generation import factored
-from derive.records.expressions import is_rational, length, product, raised
+from derive.records.expressions import derivative, is_rational, length, product, raised
 from derive.records.reproduction import Control, SpectralRadius
 
 SHORT = 16  # operations: a longer elasticity is not tabulated, so it is not worth shortening
@@ -30,7 +30,7 @@ def _elasticity(value: sp.Expr, p: sp.Symbol) -> sp.Expr:
         return factored(_elasticity(each, p) for each in value.args if each.has(p))
     if value.is_Pow and not value.exp.has(p):
         return product(value.exp, _elasticity(value.base, p))
-    return product(p, value.diff(p), raised(value, -1))
+    return product(p, derivative(value, p), raised(value, -1))
 
 
 def controls(at: Boundary, value: sp.Expr) -> Iterator[Control]:

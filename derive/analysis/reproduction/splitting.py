@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.polynomials.matrices import diagonal_blocks, leading_minors
 from derive.analysis.reproduction.boundary import Boundary
-from derive.records.expressions import joined, put
+from derive.records.expressions import derivative, joined, put
 
 
 class NoSplittingError(Exception):
@@ -55,7 +55,7 @@ def _terms(at: Boundary, target: sp.Symbol, source: sp.Symbol, expression: sp.Ex
     for part in sp.Add.make_args(expression):
         if at.is_zero(slope := at.slope(part, source)):
             continue
-        is_linear = not part.diff(source).has(*at.declared.states)
+        is_linear = not derivative(part, source).has(*at.declared.states)
         shares = [each for each in sp.Mul.make_args(slope) if _is_share(at, each)]
         rest = slope / sp.Mul(*shares)
         if (is_gain := at.proves(rest)) or at.proves(-rest):

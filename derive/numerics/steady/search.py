@@ -4,8 +4,7 @@ from contextlib import suppress
 from itertools import product
 
 import numpy as np
-from scipy.integrate import LSODA
-from scipy.optimize import root
+import scipy  # which loads its subpackages on first use
 
 from derive.numerics.field import Floats
 from derive.numerics.steady.balance import Balance
@@ -20,7 +19,9 @@ NOISE = 1e-13  # the share of a state's scale below which a float counts as zero
 def orbit(balance: Balance, start: Floats, discrete: bool) -> Floats:
     """Its points, for as long as they are finite."""
     points = [start]
-    solver = LSODA(lambda _, x: balance.rates(x), 0, start, 1e12, rtol=1e-7, atol=1e-12 * balance.scale)
+    solver = scipy.integrate.LSODA(
+        lambda _, x: balance.rates(x), 0, start, 1e12, rtol=1e-7, atol=1e-12 * balance.scale
+    )
     while len(points) < ORBIT_STEPS and (discrete or (solver.status == "running" and not solver.step())):
         x = points[-1] + balance.rates(points[-1]) if discrete else solver.y.copy()
         if not np.isfinite(x).all():
@@ -109,7 +110,7 @@ def _dogleg(balance: Balance, starts: Floats) -> Floats:
     ends = starts.copy()
     for x in ends:
         with suppress(ArithmeticError, ValueError):
-            x[:] = root(residuals, x, tol=1e-12, options={"maxfev": 200}).x
+            x[:] = scipy.optimize.root(residuals, x, tol=1e-12, options={"maxfev": 200}).x
     return _newton(balance, ends)
 
 

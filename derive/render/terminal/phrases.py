@@ -44,13 +44,13 @@ class Phrases:
         yield from (letter for letter in letters if letter not in taken)
         yield from (name for k in count(2) if (name := f"{letters[-1]}{k}") not in taken)
 
-    def deserved_names(self) -> dict[sp.Expr, str]:
-        """For the long parts that have been printed more than once."""
-        sums, radicals = self.unused("D"), self.unused("R")
-        return {
+    def deserved_names(self, given: dict[sp.Expr, str]) -> dict[sp.Expr, str]:
+        """Those `given`, and more for the long parts that have been printed more than once."""
+        sums, radicals = (filter(lambda name: name not in given.values(), self.unused(x)) for x in "DR")
+        return given | {
             part: next(sums if part.is_Add else radicals)
             for part, times in self.printer.met.items()
-            if times > 1 and size(part) > (LONG_SUM if part.is_Add else LONG_RADICAL)
+            if part not in given and times > 1 and size(part) > (LONG_SUM if part.is_Add else LONG_RADICAL)
         }
 
     def with_definitions(self, lines: Iterable[str]) -> Iterator[str]:

@@ -34,21 +34,40 @@ DOMAINS = {
 ARGUMENTS = {"dulac": "Dulac function", "comparison": "comparison with its linearisation"}
 
 
-def report(analysis: Analysis) -> list[Section]:
-    """Headings and their lines. A first draft shows which parts deserve a name."""
+def report(analysis: Analysis, early: Analysis | None = None) -> list[Section]:
+    """Headings and their lines, less the table of an `early` analysis that has been printed.
+
+    A first draft shows which parts deserve a name.
+    """
     draft = Phrases(analysis, {})
     Report(analysis, draft).sections()
-    return Report(analysis, Phrases(analysis, draft.deserved_names())).sections()
+    printed = _table_names(early) if early else {}
+    say = Phrases(analysis, draft.deserved_names(printed))
+    say.undefined = {part: name for part, name in say.undefined.items() if part not in printed}
+    return Report(analysis, say).sections(early)
+
+
+def first_table(analysis: Analysis) -> list[Section]:
+    """The equilibria and their stability, which need not wait for the later stages."""
+    say = Phrases(analysis, _table_names(analysis))
+    lines = "\n".join(say.with_definitions(summary.lines(analysis, say, sentences=False)))
+    return [("Summary", lines.split("\n") if lines else [])]
+
+
+def _table_names(analysis: Analysis) -> dict[sp.Expr, str]:
+    draft = Phrases(analysis, {})
+    list(summary.lines(analysis, draft, sentences=False))
+    return draft.deserved_names({})
 
 
 class Report:
     def __init__(self, analysis: Analysis, say: Phrases) -> None:
         self.analysis, self.say, self.text = analysis, say, say.text
 
-    def sections(self) -> list[Section]:
+    def sections(self, early: Analysis | None = None) -> list[Section]:
         analysis, equilibria = self.analysis, Equilibria(self.analysis, self.say)
         parts: list[tuple[str, Iterable[str]]] = [
-            ("Summary", summary.lines(analysis, self.say)),
+            ("Summary", summary.lines(analysis, self.say, early=early)),
             ("At values", at_values.lines(analysis, self.say)),
             ("Model", self.model()),
             ("Conserved", self.totals()),

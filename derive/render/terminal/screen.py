@@ -2,18 +2,16 @@
 
 from collections.abc import Iterator
 from itertools import accumulate, zip_longest
-from typing import Literal
 
 from rich.console import Console
 from rich.text import Text
 
 from derive.records import Analysis
 from derive.render.plain import GREEK, SUPERSCRIPTS, TIMES
-from derive.render.terminal.report import report
+from derive.render.terminal.report import Section, report
 
-Part = Literal["all", "first", "rest"]
 WIDTH = 110  # when the output is not a terminal
-LONGEST_HEADING = 14  # a longer one gets a line of its own
+LONGEST_HEADING = 12  # a longer one gets a line of its own
 STYLES = {"Warnings": "yellow", "Open": "yellow"}
 ASCII = {"≤": "<=", "≥": ">=", "≠": "!=", "√": "sqrt ", "→": "->", "∞": "oo", "π": "pi", "é": "e", "±": "+-"}
 ASCII |= {mark: f"^{power}" for power, mark in SUPERSCRIPTS.items()}
@@ -21,19 +19,24 @@ ASCII |= {letter: name for name, letter in GREEK.items()}
 INDENT = "    "
 
 
-def show(analysis: Analysis, console: Console | None = None, part: Part = "all") -> None:
-    """Print every kind of result, briefly. The title and the results at given values can go "first"."""
+def show(analysis: Analysis, console: Console | None = None) -> None:
+    """Print every kind of result, briefly."""
     if console is None:
         console = Console()
         console = console if console.is_terminal else Console(width=WIDTH)
+    show_title(analysis, console)
+    show_sections(report(analysis), console)
+
+
+def show_title(analysis: Analysis, console: Console) -> None:
     title = analysis.model.title
-    if part != "rest":
-        console.print(Text(_safe(f"{analysis.name}: {title}" if title else analysis.name, console), "bold"))
-    sections = [(_safe(heading, console), lines) for heading, lines in report(analysis)]
-    margin = 2 + max(len(heading) for heading, _ in sections if len(heading) <= LONGEST_HEADING)
-    for heading, lines in sections:
-        if part != "all" and (heading == "At values") != (part == "first"):
-            continue
+    console.print(Text(_safe(f"{analysis.name}: {title}" if title else analysis.name, console), "bold"))
+
+
+def show_sections(sections: list[Section], console: Console) -> None:
+    margin = 2 + LONGEST_HEADING
+    for name, lines in sections:
+        heading = _safe(name, console)
         style, width = STYLES.get(heading, ""), max(console.width - margin, 20)
         wrapped = (_wrapped(_safe(line, console), width) for line in lines)
         rows = [""] * (len(heading) > LONGEST_HEADING) + [row for each in wrapped for row in each]

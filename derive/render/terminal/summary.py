@@ -1,6 +1,6 @@
 """The summary, as lines of the terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import sympy as sp
 
@@ -10,7 +10,10 @@ from derive.render.terminal.phrases import BRIEF, Phrases, packed
 from derive.render.wording import listed
 
 
-def lines(analysis: Analysis, say: Phrases) -> Iterator[str]:
+def lines(
+    analysis: Analysis, say: Phrases, sentences: bool = True, early: Analysis | None = None
+) -> Iterator[str]:
+    """Less the table and the groups of an `early` analysis, which have been printed."""
     summary = Summary(analysis)
 
     def text(piece: Piece) -> str:
@@ -20,7 +23,17 @@ def lines(analysis: Analysis, say: Phrases) -> Iterator[str]:
             return f"({', '.join(map(say.text, piece))})"
         return piece if isinstance(piece, str) else say.text(piece)
 
-    yield from packed(("".join(map(text, sentence)) for sentence in summary.sentences), " ")
+    if sentences:
+        yield from packed(("".join(map(text, sentence)) for sentence in summary.sentences), " ")
+    if not early and summary.rows:
+        yield _table(analysis, summary, text)
+    defined = Summary(early).groups if early else {}
+    if groups := {new: old for new, old in summary.groups.items() if new not in defined}:
+        yield "  with " + ", ".join(f"{say.text(new)} = {say.text(old)}" for new, old in groups.items())
+
+
+def _table(analysis: Analysis, summary: Summary, text: Callable[[Piece], str]) -> str:
+    """As one piece, so that no definition comes between its rows."""
     states = list(analysis.reduced.labels)
     head = [
         "",
@@ -41,7 +54,4 @@ def lines(analysis: Analysis, say: Phrases) -> Iterator[str]:
     rows = (
         "   ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)) for cells in table
     )
-    if summary.rows:  # as one piece, so that no definition comes between its rows
-        yield "\n".join(f"  {row}".rstrip() for row in rows)
-    if groups := summary.groups:
-        yield "  with " + ", ".join(f"{say.text(new)} = {say.text(old)}" for new, old in groups.items())
+    return "\n".join(f"  {row}".rstrip() for row in rows)
