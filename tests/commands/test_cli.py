@@ -221,3 +221,20 @@ def test_ctrl_c_while_files_are_moved_leaves_a_whole_folder(run, tmp_path, monke
 
     monkeypatch.setattr(Path, "replace", interrupted)
     assert build(run, GROWTH)[0] == 130 and build(run, GROWTH, "--check")[0] == 0
+
+
+def test_show_prints_the_equilibria_before_the_later_stages_end(run, capsys, monkeypatch):
+    from derive.commands import show
+
+    seen, watched = [], show.watched
+
+    def noting(model, time_limit):
+        for each in watched(model, time_limit):
+            if "regimes" in each.analysis.finished and not seen:
+                seen.append(capsys.readouterr().out)
+            yield each
+
+    monkeypatch.setattr(show, "watched", noting)
+    rest = run("show", "x' = x (1 - x) - x y; y' = y (x - a)")[1]
+    assert "interior" in seen[0] and "a < 1" in seen[0] and "Regimes" not in seen[0]
+    assert "Regimes" in rest and "then stable" not in rest
