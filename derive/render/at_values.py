@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from sympy import Symbol
+
 from derive.records import Analysis, SteadyState
 from derive.render.wording import listed
 
@@ -20,6 +22,14 @@ def is_worth_showing(analysis: Analysis) -> bool:
     model = analysis.model
     adds = model.parameters or model.initial or model.decimals or "stability" not in analysis.settled
     return analysis.survey is not None and bool(adds)
+
+
+def given(analysis: Analysis) -> dict[Symbol, str]:
+    """The parameters and the totals."""
+    assert analysis.survey is not None
+    model = analysis.model
+    values = {**{p: float(model.values[p]) for p in model.parameters}, **analysis.survey.totals}
+    return {symbol: number(value) for symbol, value in values.items()}
 
 
 def headline(analysis: Analysis) -> str:

@@ -4,7 +4,7 @@ import sympy as sp
 
 from derive.records import Analysis, Equilibrium
 from derive.records.diffusion import Coupling
-from derive.render.wording import listed
+from derive.render.wording import BORDERLINE, grouped, listed, lists_every_equilibrium
 
 UNIFORM = (
     "Equilibria are uniform in space. Unless diffusion is named, what is said of them and of their "
@@ -33,10 +33,7 @@ def candidates(analysis: Analysis) -> list[Equilibrium]:
 
 def alike(equilibria: list[Equilibrium]) -> list[list[Equilibrium]]:
     """The branches of one root share their formulas, which are told once."""
-    groups: dict[object, list[Equilibrium]] = {}
-    for each in equilibria:
-        groups.setdefault((each.turing_if, each.turing), []).append(each)
-    return list(groups.values())
+    return grouped(equilibria, lambda each: (each.turing_if, each.turing))
 
 
 def never(each: Equilibrium) -> str | None:
@@ -46,13 +43,13 @@ def never(each: Equilibrium) -> str | None:
     if each.turing_if is sp.false:
         return listed(OBSTACLES[key] for key in dict.fromkeys(each.turing.obstacles))
     if each.branch_verdict and not each.branch_verdict.is_stable:
-        return "it is not stable to begin with, borderline cases apart"
+        return f"it is not stable to begin with, {BORDERLINE}"
     return None
 
 
 def is_never(analysis: Analysis) -> bool:
     """Whether that is proved of every equilibrium."""
-    is_whole = "equilibria" in analysis.settled and analysis.equilibria and not analysis.families
+    is_whole = lists_every_equilibrium(analysis) and analysis.equilibria and not analysis.families
     return bool(is_whole) and all(each.turing_if is sp.false for each in analysis.equilibria)
 
 

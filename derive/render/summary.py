@@ -177,7 +177,9 @@ class Summary:
             ]
         elif self.listed and not self.contenders:
             yield [
-                "No equilibrium" if "equilibria" in analysis.settled else "No equilibrium that was found",
+                "No equilibrium"
+                if wording.lists_every_equilibrium(analysis)
+                else "No equilibrium that was found",
                 " is ever linearly stable.",
             ]
         for each in self.contenders:

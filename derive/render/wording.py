@@ -1,6 +1,7 @@
 """The one wording of each verdict, shared by the notes, the terminal and the figures."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -9,6 +10,7 @@ from derive.records import Analysis, Bifurcation, Direction, Equilibrium
 from derive.records.ranked_root import RankedRoot
 from derive.records.stability import BranchVerdict, HigherOrder
 
+T = TypeVar("T")
 BIFURCATIONS = {  # their names in prose; those that start an oscillation first
     "hopf": "Hopf",
     "neimark_sacker": "Neimark-Sacker",
@@ -53,6 +55,14 @@ def listed(words: Iterable[object], last: str = "and") -> str:
     """As in "a, b and c"."""
     *others, final = map(str, words)
     return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
+    """Those that are told together, in the order of their first members."""
+    groups: dict[Hashable, list[T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return list(groups.values())
 
 
 def title_of(analysis: Analysis) -> str:

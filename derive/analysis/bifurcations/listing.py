@@ -26,7 +26,7 @@ from derive.analysis.bifurcations.chains import (
 )
 from derive.analysis.bifurcations.participants import with_participants
 from derive.analysis.bifurcations.side_conditions import side_condition
-from derive.analysis.bifurcations.surfaces import Surface, candidates, is_large
+from derive.analysis.bifurcations.surfaces import Surface, candidates, has_many_parameters
 from derive.analysis.findings import Amended, Findings, Found, left_open, skipped
 from derive.analysis.stability.linearisation import Linearisations
 from derive.analysis.translator import Translator
@@ -101,7 +101,7 @@ def _unclassified(surface: Surface, families: Sequence[Family]) -> Findings:
     where = written(surface.locus.given, Atom((surface.equation,), ZERO))
     place = f"where {where.lhs} = {where.rhs}" if size(where) < LINE else "on a surface too long to print"
     names = surface.locus.label
-    if not surface.witness.settled and size(where) >= LINE and is_large(surface.locus):
+    if not surface.witness.settled and size(where) >= LINE and has_many_parameters(surface.locus):
         yield skipped(f"A surface too long to print was not searched to the end for bifurcations of {names}.")
     elif not surface.witness.settled:
         yield left_open(f"It was not decided whether {names} has a bifurcation {place}.")

@@ -27,7 +27,7 @@ from derive.algebra.shortening.equivalents import shorten, simplify
 from derive.algebra.shortening.inequalities import verbatim, written
 from derive.algebra.solving.root_bounds import ordered_roots
 from derive.analysis.bifurcations.cell_regimes import regimes_by_cells
-from derive.analysis.bifurcations.surfaces import is_large
+from derive.analysis.bifurcations.surfaces import has_many_parameters
 from derive.analysis.domain import parameter_region, preferred
 from derive.analysis.equilibria.locus import Locus
 from derive.analysis.findings import Findings, Found, left_open, skipped
@@ -127,7 +127,7 @@ def _is_unwieldy(locus: Locus, linearisation: Linearisation | None) -> bool:
     """In many parameters, no solver decides which combinations of such conditions occur."""
     if linearisation is not None and linearisation.is_named:
         return True
-    if linearisation is None or not is_large(locus):
+    if linearisation is None or not has_many_parameters(locus):
         return False
     stable = linearisation.stable
     is_rooted = not locus.ring.support(variables_in(stable)).isdisjoint(r.variable for r in locus.roots)

@@ -200,13 +200,13 @@ def _critical_quantities(
         yield "neimark_sacker" if discrete else "hopf", locus.reduce(minors[-1]), square
 
 
-def is_large(locus: Locus) -> bool:
+def has_many_parameters(locus: Locus) -> bool:
     return len(locus.system.parameters) > FEW_PARAMETERS
 
 
 def _is_unwieldy(locus: Locus, quantity: Fraction) -> bool:
     """A long equation in a few parameters can still be drawn and solved; one in many is of no use."""
-    if not is_large(locus):
+    if not has_many_parameters(locus):
         return False
     if len(quantity) > WORKABLE or (len(locus.system.states) > 3 and locus.is_bulky(quantity)):
         return True

@@ -1,1 +1,1 @@
-"""Solving for equilibria, where each exists, and how it moves with the parameters."""
+"""Equilibria, exactly and at given values: where each exists, and how it moves with the parameters."""

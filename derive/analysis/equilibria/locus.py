@@ -71,7 +71,7 @@ class Locus:
     names: list[str] = field(default_factory=list)
     exists: list[Formula | None] = field(default_factory=list)  # for each name, in the parameters
     generic_exists: list[Boolean] = field(default_factory=list)  # by cells, for where `exists` has None
-    first_slope: int | None = None  # see `counting.Count`
+    first_slope: int | None = None  # see `root_counts.Count`
 
     @property
     def ring(self) -> Ring:

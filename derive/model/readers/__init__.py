@@ -1,1 +1,1 @@
-"""One module for each way of writing a model down. Each gives a declaration and nothing else."""
+"""Declarations from typed `text`, other programs' `formats` and Python files. No reader analyses."""

@@ -21,7 +21,7 @@ ALSO_SYMBOLS = {"sin": sp.sin, "cos": sp.cos, "tan": sp.tan, "abs": sp.Abs, "min
 FUNCTIONS |= ALSO_SYMBOLS  # without brackets, these may name a parameter
 COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "!=": sp.Ne}
 BRACKETS = {"(": ")", "[": "]"}
-LARGEST_EXPONENT = 100  # of a number inside exp and the like
+LARGEST_ARGUMENT = 100  # of a number inside exp and the like
 
 
 def normalised(text: str) -> str:
@@ -144,7 +144,7 @@ class Reader:
         if (len(arguments) > 1) != (name in ("min", "max")):
             self._fail(f"{name} takes {'one argument' if arguments[1:] else 'two or more arguments'}")
         number = arguments[0].as_independent(sp.Symbol, as_Add=True)[0]
-        if name in ("exp", "sinh", "cosh", "tanh") and abs(number) > LARGEST_EXPONENT:
+        if name in ("exp", "sinh", "cosh", "tanh") and abs(number) > LARGEST_ARGUMENT:
             self._fail(f"a number is past the limit of {limits.MOST_DIGITS} digits")
         return self._moderate(FUNCTIONS[name](*arguments))
 

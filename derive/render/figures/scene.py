@@ -114,8 +114,8 @@ class Scene:
     def outcomes(self, point: Point) -> tuple[Any, list[tuple[tuple[str, ...], tuple[str, ...]]]]:
         """At each point an index into the list of outcomes: which equilibria exist, and which are stable."""
         at = np.broadcast_arrays(*self.arguments(point))
-        index, found = np.zeros(at[0].shape, int), [((), ())]
-        outcomes: list[tuple[tuple[str, ...], tuple[str, ...]]] = list(found)
+        index = np.zeros(at[0].shape, int)
+        outcomes: list[tuple[tuple[str, ...], tuple[str, ...]]] = [((), ())]
         for name in self.generic:
             each = self.equilibria[name]
             codes, inverse = np.unique(
@@ -159,11 +159,6 @@ class Scene:
 
     def name(self, equilibrium: str) -> str:
         return f"${self.notation.equilibrium(equilibrium).tex()}$"
-
-    @property
-    def time(self) -> str:
-        """Without dollar signs."""
-        return self.notation.letters["time" if self.analysis.scales.rate == 1 else "scaled_time"].tex()
 
     def is_signed(self, symbol: sp.Symbol, sign: int) -> bool:
         """Whether the symbol may take this sign."""

@@ -3,7 +3,16 @@
 from collections.abc import Iterator
 
 from derive.records import Analysis
-from derive.render.at_values import headline, is_worth_showing, number, remarks, shown, spectrum, verdict
+from derive.render.at_values import (
+    given,
+    headline,
+    is_worth_showing,
+    number,
+    remarks,
+    shown,
+    spectrum,
+    verdict,
+)
 from derive.render.diffusion import WITHOUT
 from derive.render.terminal.phrases import Phrases
 
@@ -11,15 +20,13 @@ from derive.render.terminal.phrases import Phrases
 def lines(analysis: Analysis, say: Phrases) -> Iterator[str]:
     if analysis.survey is None or not is_worth_showing(analysis):
         return
-    model = analysis.model
-    given = {**{p: float(model.values[p]) for p in model.parameters}, **analysis.survey.totals}
-    if given:
-        yield ", ".join(f"{say.text(name)} = {number(value)}" for name, value in given.items())
+    if values := given(analysis):
+        yield ", ".join(f"{say.text(name)} = {value}" for name, value in values.items())
     yield headline(analysis)
     if analysis.declared.diffusion:
         yield WITHOUT
     for place, point in enumerate(shown(analysis), 1):
-        state = ", ".join(f"{say.text(x)} = {number(point.state[x.name])}" for x in model.states)
+        state = ", ".join(f"{say.text(x)} = {number(point.state[x.name])}" for x in analysis.model.states)
         yield f"{place}. {verdict(point)}: {state}"
         if point.eigenvalues:
             yield f"   eigenvalue{'s' * (len(point.eigenvalues) > 1)} {', '.join(spectrum(point))}"

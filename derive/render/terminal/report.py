@@ -293,7 +293,7 @@ class Report:
             yield longer if example and len(longer) <= BRIEF else line
         if self.analysis.system.diffusion:
             yield "  for uniform perturbations"
-        yield "  borderline cases apart" + (
+        yield f"  {wording.BORDERLINE}" + (
             "" if "regimes" in self.analysis.settled else "; there may be more"
         )
         if key := wording.ranked_roots(self.analysis):

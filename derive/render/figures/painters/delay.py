@@ -60,7 +60,7 @@ def delayed_orbits(ax: Axes, scene: Scene, figure: Figure) -> None:
         ax.plot(times, path[row], label=label, **marks.line_style(number))
         ax.axhline(rest[row], color="black", linewidth=0.5, linestyle=":")
         ax.set(ylabel=scene.symbol(analysis.states[row]))
-    ax.set(xlim=(0, end), xlabel=f"${scene.time}$")
+    ax.set(xlim=(0, end), xlabel=f"${scene.notation.time}$")
     marks.legend(ax)
 
 

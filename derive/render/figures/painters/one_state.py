@@ -31,7 +31,7 @@ def phase_line(ax: Axes, scene: Scene, figure: Figure) -> None:
     ax.set(xlim=marks.padded([low, high], 0.03), xlabel=scene.symbol(state))
     ax.set(ylim=marks.padded(np.r_[np.clip(rate, -reach, reach), reach / 4, -reach / 4]))
     marks.equilibria(ax, scene, rests, [(rest.position[0], 0) for rest in rests])
-    ax.set_ylabel(f"$d${scene.symbol(state)}$/d{{{scene.time}}}$")
+    ax.set_ylabel(f"$d${scene.symbol(state)}$/d{{{scene.notation.time}}}$")
     marks.legend(ax)
 
 
@@ -55,7 +55,8 @@ def cobweb(ax: Axes, scene: Scene, figure: Figure) -> None:
         marks.arrow_along(ax, path[:, k : k + 2], marks.ORANGE)
     marks.equilibria(ax, scene, rests, np.repeat(positions, 2))
     ax.set(
-        xlabel=scene.symbol(state, f"_{{{scene.time}}}"), ylabel=scene.symbol(state, f"_{{{scene.time}+1}}")
+        xlabel=scene.symbol(state, f"_{{{scene.notation.time}}}"),
+        ylabel=scene.symbol(state, f"_{{{scene.notation.time}+1}}"),
     )
     marks.legend(ax)
 

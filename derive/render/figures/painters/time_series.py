@@ -19,7 +19,7 @@ MOST_PEAKS, ESCAPE = 8, 20  # a series ends after so many peaks, or at this mult
 def time_series(ax: Axes, scene: Scene, figure: Figure) -> None:
     one_flow = len(scene.analysis.states) == 1 and not scene.analysis.system.discrete
     end = _fan(ax, scene, figure) if one_flow else _one_orbit(ax, scene, figure)
-    ax.set(xlim=(0, end or 1), xlabel=f"${scene.time}$")
+    ax.set(xlim=(0, end or 1), xlabel=f"${scene.notation.time}$")
     if one_flow:
         for rest in scene.rests(figure.point):
             labels.place(ax, scene.name(rest.name), [(x * end, rest.position[0]) for x in (0.9, 0.8)], gap=2)

@@ -101,6 +101,11 @@ class Notation:
         proofs = self.analysis.global_stability
         return {symbol: state for proof in proofs for state, symbol in proof.starred.items()}
 
+    @property
+    def time(self) -> str:
+        """The TeX of the scaled system's time."""
+        return self.letters["time" if self.analysis.scales.rate == 1 else "scaled_time"].tex()
+
     def restyled(self, style: str) -> dict[sp.Basic, Glyph]:
         """The states as coordinates ("starred"), as the values of a map "now", or as "variables"."""
         if style == "starred":

@@ -16,13 +16,9 @@ class AtValues:
         self.is_shown = at_values.is_worth_showing(page.analysis)
 
     def given(self) -> list[str]:
-        """The parameters and the totals."""
-        model, survey = self.analysis.model, self.analysis.survey
-        assert survey is not None
-        values = {**{p: float(model.values[p]) for p in model.parameters}, **survey.totals}
         return [
-            f"${self.page.box(name, 'variables', flat=True).tex}={_tex(at_values.number(value))}$"
-            for name, value in values.items()
+            f"${self.page.box(name, 'variables', flat=True).tex}={_tex(value)}$"
+            for name, value in at_values.given(self.analysis).items()
         ]
 
     def headline(self) -> str:

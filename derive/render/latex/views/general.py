@@ -1,9 +1,8 @@
 """Records arranged as formulas and tables, for the templates to put words round."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from types import ModuleType
-from typing import TypeVar
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -32,34 +31,22 @@ from derive.render.latex.typesetting.boxes import LINE, Box
 from derive.render.latex.typesetting.page import WIDEST_INLINE, Formula, Page
 from derive.render.latex.typesetting.printer import decimal
 from derive.render.latex.typesetting.symbols import Glyph
+from derive.render.wording import grouped
 
-T = TypeVar("T")
 LONG_LIST = 24  # trends: about what four rows of the table hold
 NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
-
-
-def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
-    groups: dict[Hashable, list[T]] = {}
-    for item in items:
-        groups.setdefault(key(item), []).append(item)
-    return list(groups.values())
 
 
 class Views:
     def __init__(self, page: Page) -> None:
         self.page, self.analysis, self.letters = page, page.analysis, page.notation.letters
 
-    @property
-    def time(self) -> str:
-        """The scaled system's time."""
-        return self.letters["time" if self.analysis.scales.rate == 1 else "scaled_time"].tex()
-
     def rate_of(self, what: Formula, time: str | None = None) -> Box:
         top = boxes.row(r"\mathrm{d}", self.page.box(what, "variables"))
-        return boxes.fraction(top, boxes.row(r"\mathrm{d}", time or self.time))
+        return boxes.fraction(top, boxes.row(r"\mathrm{d}", time or self.page.notation.time))
 
     def equations(self, system: System) -> list[Formula]:
-        time = self.time if system is self.analysis.system else self.letters["time"].tex()
+        time = self.page.notation.time if system is self.analysis.system else self.letters["time"].tex()
         style = "now" if system.discrete else "variables"
         if system.diffusion:
             return self._with_diffusion(system, time)
@@ -118,7 +105,10 @@ class Views:
         if scales.rate != 1:
             rate = self.page.box(scales.rate)
             found.append(
-                (self.time, [boxes.bracketed(rate) if scales.rate.is_Add else rate, self.letters["time"]])
+                (
+                    self.page.notation.time,
+                    [boxes.bracketed(rate) if scales.rate.is_Add else rate, self.letters["time"]],
+                )
             )
         if scales.length != 1:
             found.append((self.place, [self.letters["place"], self.page.box(1 / scales.length)]))

@@ -11,8 +11,8 @@ from derive.records.stability import HigherOrder
 from derive.render.latex.typesetting.boxes import LINE
 from derive.render.latex.typesetting.page import WIDEST_INLINE, Formula, Page, Polynomial
 from derive.render.latex.typesetting.printer import radicals_in
-from derive.render.latex.views.general import grouped
 from derive.render.latex.views.spectrum import Spectrum
+from derive.render.wording import grouped
 
 
 class Linear:
@@ -49,6 +49,8 @@ class Linear:
 
     def matrix(self, matrix: sp.ImmutableMatrix, style: str = "starred") -> tuple[Formula, list[Formula]]:
         """The matrix with its widest entries named until it fits, and what the names stand for."""
+        if matrix.shape == (1, 1):
+            return matrix[0, 0], []
         entries, named = matrix.tolist(), []
         places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols)]
         widths = {(i, j): self.page.box(entries[i][j], style).width for i, j in places}
@@ -61,8 +63,7 @@ class Linear:
             name = self.letters["jacobian"].below(f"{i + 1}{',' * (matrix.rows > 9)}{j + 1}")
             named.append(((i, j), (name, entries[i][j])))
             entries[i][j], widths[i, j] = self.page.symbol(name), 1.6
-        shown = entries[0][0] if len(places) == 1 else sp.ImmutableMatrix(entries)
-        return (matrix[0, 0], []) if len(places) == 1 else (shown, [pair for _, pair in sorted(named)])
+        return sp.ImmutableMatrix(entries), [pair for _, pair in sorted(named)]
 
     def uses_coordinates(self) -> bool:
         matrices = (each.reduced_jacobian for each in self.analysis.equilibria)

@@ -10,7 +10,7 @@ from derive.records.expressions import put
 from derive.render.latex.typesetting.boxes import LINE
 from derive.render.latex.typesetting.ordering import base_of, terms_of
 from derive.render.latex.typesetting.page import Formula, Page, Polynomial
-from derive.render.latex.views.general import grouped
+from derive.render.wording import grouped
 
 Pair = tuple[sp.Expr, sp.Expr]
 

@@ -9,7 +9,8 @@ from derive.render.latex.typesetting.boxes import LINE
 from derive.render.latex.typesetting.markup import TABLE, Cell
 from derive.render.latex.typesetting.page import WIDEST_CELL
 from derive.render.latex.typesetting.printer import decimal
-from derive.render.latex.views.general import Views, grouped
+from derive.render.latex.views.general import Views
+from derive.render.wording import grouped
 
 
 class Tables:
