@@ -100,7 +100,7 @@ class Summary:
 
     def _story(self) -> Iterator[Sentence]:
         """The most telling first."""
-        yield from self._reproduction()
+        yield from self.reproduction()
         yield from self._patterns()
         yield from self._throughout()
         yield from self._invasions()
@@ -120,7 +120,7 @@ class Summary:
         number = self.analysis.reproduction
         return number if number and number.is_epidemic else None
 
-    def _reproduction(self) -> Iterator[Sentence]:
+    def reproduction(self) -> Iterator[Sentence]:
         if (number := self._number) is None:
             return
         sentence: Sentence = ["The basic reproduction number is "]

@@ -21,7 +21,7 @@ SURFACES = {
     "may": {("hopf", "both")},
     "competition": {("transcritical", None)},
     "mutualism": set(),
-    "lotka_volterra_map": {("flip", None)},
+    "lotka_volterra_map": {("flip", "degenerate")},  # the map is linear on that axis
 }
 
 

@@ -13,7 +13,7 @@ from derive.render.wording import listed
 def lines(
     analysis: Analysis, say: Phrases, sentences: bool = True, early: Analysis | None = None
 ) -> Iterator[str]:
-    """Less the table and the groups of an `early` analysis, which have been printed."""
+    """Less the R0, the table and the groups of an `early` analysis, which have been printed."""
     summary = Summary(analysis)
 
     def text(piece: Piece) -> str:
@@ -23,8 +23,9 @@ def lines(
             return f"({', '.join(map(say.text, piece))})"
         return piece if isinstance(piece, str) else say.text(piece)
 
-    if sentences:
-        yield from packed(("".join(map(text, sentence)) for sentence in summary.sentences), " ")
+    said = list(Summary(early).reproduction()) if early else []
+    wanted = summary.sentences if sentences else summary.reproduction()  # the table may use R0
+    yield from packed(("".join(map(text, each)) for each in wanted if each not in said), " ")
     if not early and summary.rows:
         yield _table(analysis, summary, text)
     defined = Summary(early).groups if early else {}
