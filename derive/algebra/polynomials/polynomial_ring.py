@@ -63,7 +63,7 @@ class PolynomialRing:
         self._factorisations: dict[str, tuple[fmpq, list[tuple[Factor, int]]]] = {}
         self.fractions: dict[sp.Expr, Fraction] = {}  # each expression that has been converted
         self.layouts: dict[Factor, Any] = {}  # the short way to write each factor, kept by `compact`
-        self.sums: dict[object, sp.Expr] = {}  # and those ways written out
+        self.short_forms: dict[object, sp.Expr] = {}  # and the sums and fractions that it has written
 
     def variable(self, symbol: sp.Expr, positive: bool = False) -> int:
         """The index of a symbol, which is added if it is new."""

@@ -26,6 +26,18 @@ def compact(ring: Ring, value: Fraction | Poly, cloud: Cloud | None = None, divi
     if len(value) == 2 and all(ring.symbols[index].is_Symbol for index in value.variables):
         [(number, rising)], [(_, falling)] = value.terms
         return ring.term(number, [*rising, *((index, -times) for index, times in falling)])
+    key = value, cloud, divide, _meanings(ring, value.variables)
+    if key not in ring.short_forms:
+        ring.short_forms[key] = _factored(ring, value, cloud, divide)
+    return ring.short_forms[key]
+
+
+def _meanings(ring: Ring, indices: frozenset[int]) -> tuple[sp.Expr, ...]:
+    """A generator may stand for different expressions in turn, so they are part of each key."""
+    return tuple(ring.symbols[index] for index in sorted(indices))
+
+
+def _factored(ring: Ring, value: Fraction, cloud: Cloud | None, divide: bool) -> sp.Expr:
     (above, top), (below, bottom) = ring.factor(value.num), ring.factor(value.den)
     powers = [*top, *((factor, -times) for factor, times in bottom)]
     turns = [_turn(factor, cloud) for factor, _ in powers]
@@ -62,11 +74,12 @@ def summed(ring: Ring, factor: Factor, sign: int = 1, cloud: Cloud | None = None
     if len(factor.poly) == 1:
         symbol = ring.symbols[min(factor.variables)]
         return symbol if sign == 1 and symbol.is_Symbol else product(sign, symbol)
-    # A generator may stand for different expressions in turn, so they are part of the key.
-    key = factor, sign, cloud, tuple(ring.symbols[index] for index in sorted(factor.variables))
-    if key not in ring.sums:
-        ring.sums[key] = sp.Add(*(compact(ring, part * sign, cloud) for part in _layout(ring, factor)[1]))
-    return ring.sums[key]
+    key = factor, sign, cloud, _meanings(ring, factor.variables)
+    if key not in ring.short_forms:
+        ring.short_forms[key] = sp.Add(
+            *(compact(ring, part * sign, cloud) for part in _layout(ring, factor)[1])
+        )
+    return ring.short_forms[key]
 
 
 def cost(ring: Ring, factor: Factor) -> int:
