@@ -28,6 +28,7 @@ from derive.algebra.polynomials.roots import Root, at_root
 from derive.algebra.polynomials.signs import NONZERO, POSITIVE, ZERO
 from derive.algebra.proof import am_gm, effort, kernel_bounds, root_isolation, smt
 from derive.algebra.proof.charts import Chart
+from derive.algebra.proof.projection import projected
 from derive.algebra.proof.sampling import BITS, Balls, Cloud, Sample, ball_value, mapped_back, surely_holds
 from derive.algebra.proof.scaling_symmetry import quotient
 
@@ -166,6 +167,8 @@ def _by_solvers(charts: list[Chart]) -> Search:
     ranked = sorted(forms, key=lambda form: (len(variables_in(form.residual)), weight(form.residual)))
     if (answer := _along_curve(ranked[0])).settled:
         return answer
+    if (shadow := projected(ranked[0])) and _by_solver(shadow, STEPS // 10).empty:
+        return EMPTY
     if (answer := _by_solver(ranked[0], STEPS // 10)).settled:
         return answer
     effort.spend(CLIMBING + 20 * TERM * weight(charts[-1].residual))
