@@ -88,9 +88,10 @@ class Equilibrium:
         self._rates = check
         self._is_implicit = hasattr(formulas, "roots")
         single = SingleEquilibrium(formulas, jacobian.formula, jacobian.size, discrete)
+        spelt = formulas.exists.__code__.co_varnames
         for method in self._quickened:
             if plan := single.plan(method):
-                setattr(self, method, domain.quickened(getattr(self, method), formulas.exists, **plan))
+                setattr(self, method, domain.quickened(getattr(self, method), spelt, **plan))
 
     def __repr__(self) -> str:
         return f"<equilibrium {self.name}, a function of {', '.join(self._domain.names) or 'no parameters'}>"

@@ -20,6 +20,7 @@ BOUNDS = {
     "negative": "-1e999 < {} < 0.0",
     "nonpositive": "-1e999 < {} <= 0.0",
     "real": "-1e999 < {} < 1e999",
+    "any": "True",
 }
 # How a `value` becomes what the arrays would give.
 NUMBER, TEST, ARRAY = "float64(value)", "TRUE if value else FALSE", "array(value, float)"
@@ -130,6 +131,42 @@ def _compiled(signs: tuple[tuple[str, str], ...], tests: tuple[str, ...], result
     return compile(source, "<single numbers>", "exec")
 
 
-def keyed(keys: Sequence[str], convert: str) -> str:
-    """The source of a dict, from a list of values."""
-    return "{" + ", ".join(f"{key!r}: {convert}(value[{k}])" for k, key in enumerate(keys)) + "}"
+def located(*keys: str) -> Formula:
+    """Decorates a list of a condition and a number for each key, to give a dict: NaN where that fails."""
+
+    def decorate(formula: Formula) -> Formula:
+        @functools.wraps(formula)
+        def general(*args: Any, **named: Any) -> dict[str, Any]:
+            with np.errstate(all="ignore"):
+                arrays = {name: np.asarray(each, float) for name, each in named.items()}
+                valid, *values = formula(*(np.asarray(each, float) for each in args), **arrays)
+            return {key: np.where(valid, each, np.nan)[()] for key, each in zip(keys, values, strict=True)}
+
+        if (single := on_floats(formula)) is None:
+            return general
+        result = keyed(keys, "float64(value[{} + 1] if value[0] else missing)")
+        return shortcut(general, _unchecked(formula), result, formula=single, missing=math.nan)
+
+    return decorate
+
+
+def two_cycle(points: Formula, exists: Formula, size: int) -> Formula:
+    """Decorates the function that gives the two points of a cycle, to give it a shortcut."""
+
+    def decorate(general: Formula) -> Formula:
+        if (single := on_floats(points)) is None:
+            return general
+        formula, missing = functools.partial(single, FLOATS), [math.nan] * 2 * size
+        result = f"{ARRAY}.reshape(2, {size})"
+        return shortcut(general, _unchecked(general), result, formula=formula, exists=exists, missing=missing)
+
+    return decorate
+
+
+def _unchecked(function: Formula) -> list[tuple[str, str]]:
+    return [(name, "any") for name in function.__code__.co_varnames[: function.__code__.co_argcount]]
+
+
+def keyed(keys: Sequence[str], entry: str) -> str:
+    """The source of a dict, where `entry` has a gap for the place of each key."""
+    return "{" + ", ".join(f"{key!r}: {entry.format(k)}" for k, key in enumerate(keys)) + "}"

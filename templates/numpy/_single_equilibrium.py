@@ -42,10 +42,10 @@ class SingleEquilibrium:
             "determinant": (NUMBER, math.nan),
             "eigenvalues": ("array(value, complex)", [complex(math.nan, math.nan)] * self._size),
             "kind": ("text(value)", "absent"),
-            "invasion": (keyed(invaders, "float64"), [math.nan] * len(invaders)),
+            "invasion": (keyed(invaders, "float64(value[{}])"), [math.nan] * len(invaders)),
         }.get(name, (TEST, False))
         includes_existence = name == "exists" or (name == "is_stable" and name in vars(self))
-        exists = None if includes_existence else self.exists
+        exists = None if includes_existence or _is_always(self.exists) else self.exists
         return {"result": result, "formula": getattr(self, name), "missing": missing, "exists": exists}
 
     def is_stable(self, *point: float) -> bool:
@@ -99,6 +99,11 @@ class SingleEquilibrium:
         rows = self.jacobian(*point)
         _finite(*[sum(map(abs, row)) * self._size for row in rows])
         return np.array(rows, float)
+
+
+def _is_always(test: Formula) -> bool:
+    code, always = test.__code__, (lambda: True).__code__
+    return (code.co_code, code.co_consts) == (always.co_code, always.co_consts)
 
 
 def _finite(*numbers: float) -> tuple[float, ...]:

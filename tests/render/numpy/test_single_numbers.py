@@ -72,6 +72,18 @@ def test_single_numbers_give_what_arrays_give(name):
     assert_agrees_with_arrays(generated, 30)
 
 
+@pytest.mark.parametrize(
+    ("name", "function", "size"), [("lotka_volterra", "first_integral", 2), ("hutchinson", "rhs", 2)]
+)
+def test_one_state_vector_gives_what_a_column_gives(name, function, size):
+    generated = module(name)
+    call = getattr(generated, function)
+    for values in drawn(60, size + len(generated.PARAMETERS)):
+        y, rest = np.array(values[:size], float), values[size:]
+        one, many = ((0, x[:1], x[1:]) if function == "rhs" else (x,) for x in (y, y[:, None]))
+        assert_same(call(*one, *rest), call(*many, *rest)[..., 0][()], values)
+
+
 def test_ordinary_numbers_do_not_reach_the_arrays(monkeypatch):
     generated = module("holling_tanner")
     monkeypatch.setattr(generated.rt.Domain, "run", None)
