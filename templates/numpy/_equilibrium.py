@@ -9,11 +9,9 @@ import numpy as np
 
 from ._arrays import BLOCK, Domain, Field, fill, point_count
 from ._precise import precise, precisely
-from ._rounding import NEUTRAL, Array, Formula, minus
+from ._rounding import NEUTRAL, NUDGE, RESIDUAL, SENSITIVITY, Array, Formula, minus
 from ._single_equilibrium import SingleEquilibrium
 
-RESIDUAL = 1e-12  # of a rate at a root, relative to its first-order terms, beyond which digits were lost
-NUDGE, SENSITIVITY = 1e-8, 1e5  # a coordinate that magnifies a root's error more keeps under 11 digits
 LONGEST_STEP = 1e-4  # of Newton's method, relative; a longer one might lead to another equilibrium
 NO_KIND = np.array("absent", "U14")
 
@@ -87,7 +85,9 @@ class Equilibrium:
         self._rank, self._discrete, self._curvature, self._size = rank, discrete, curvature, jacobian.size
         self._rates = check
         self._is_implicit = hasattr(formulas, "roots")
-        single = SingleEquilibrium(formulas, jacobian.formula, jacobian.size, discrete)
+        single = SingleEquilibrium(
+            formulas, jacobian.formula, jacobian.size, discrete, rank, check and check.formula
+        )
         spelt = formulas.exists.__code__.co_varnames
         for method in self._quickened:
             if plan := single.plan(method):

@@ -6,13 +6,14 @@ Floats raise where arrays give NaN or infinity. Such a call, like any unusual on
 import functools
 import math
 from collections.abc import Sequence
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from . import _rounding
 from ._rounding import NOISE, Formula
+from ._single_roots import polynomial_roots, ranked_root
 
 BOUNDS = {
     "positive": "0.0 < {} < 1e999",
@@ -80,11 +81,12 @@ FLOATS = _namespace(_NUMPY)
 _RUNTIME: dict[str, Any] = vars(_rounding) | {"np": FLOATS}
 _RUNTIME |= {k: FunctionType(v.__code__, _RUNTIME) for k, v in _RUNTIME.items() if type(v) is FunctionType}
 _RUNTIME |= {"minus": minus, "surd": _surd, "atan2": lambda y, x=1.0: math.atan2(y + 0.0, x)}
+_RUNTIME |= {"polynomial_roots": polynomial_roots, "ranked_root": ranked_root}
 _MODULES = {"np": FLOATS, "rt": _namespace(_RUNTIME), "map": map}
 
 
 def on_floats(formula: Formula | None, holder: Any = None) -> Formula | None:
-    """The formula with floats' functions in place of numpy's, or None if it needs more, such as a root.
+    """The formula with floats' functions in place of numpy's, or None if it needs more, such as a scan.
 
     `holder` is the class of an equilibrium's formulas, whose `state` the others may call.
     """
@@ -96,7 +98,11 @@ def on_floats(formula: Formula | None, holder: Any = None) -> Formula | None:
             return None
         scope[holder.__name__] = _namespace({"state": state})
         known |= {holder.__name__, "state"}
-    return FunctionType(formula.__code__, scope) if known.issuperset(formula.__code__.co_names) else None
+    return FunctionType(formula.__code__, scope) if _names(formula.__code__) <= known else None
+
+
+def _names(code: CodeType) -> set[str]:
+    return set(code.co_names).union(*(_names(each) for each in code.co_consts if type(each) is CodeType))
 
 
 def shortcut(general: Formula, signs: Sequence[tuple[str, str]], result: str, **scope: Any) -> Formula:

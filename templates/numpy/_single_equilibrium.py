@@ -1,14 +1,15 @@
-"""What an equilibrium in closed form gives at one point, in plain floats. `Equilibrium` is the reference."""
+"""What an equilibrium gives at one point, in plain floats. `Equilibrium` is the reference."""
 
+import functools
 import math
 from typing import Any
 
 import numpy as np
 
-from ._rounding import NEUTRAL, Formula
+from ._rounding import NEUTRAL, NUDGE, RESIDUAL, SENSITIVITY, Formula
 from ._single import ARRAY, FLOATS, NUMBER, TEST, keyed, minus, on_floats
 
-GIVEN = ("exists", "state", "is_stable", "jacobian", "trace", "determinant", "invasion", "grows")
+GIVEN = ("roots", "exists", "state", "is_stable", "jacobian", "trace", "determinant", "invasion", "grows")
 # What a method uses, where no formula is given for it.
 _SPECTRUM = ("state", "jacobian", "trace", "determinant", "is_stable")
 NEEDS = dict.fromkeys([*_SPECTRUM, "eigenvalues", "kind"], _SPECTRUM) | {"is_turing": (*_SPECTRUM, "grows")}
@@ -17,14 +18,22 @@ NEEDS = dict.fromkeys([*_SPECTRUM, "eigenvalues", "kind"], _SPECTRUM) | {"is_tur
 class SingleEquilibrium:
     """A method raises ValueError at a point that is better left to the arrays."""
 
-    def __init__(self, formulas: Any, slopes: Formula, size: int, discrete: bool) -> None:
-        self._formulas, self._slopes, self._size, self._discrete = formulas, slopes, size, discrete
+    def __init__(
+        self, formulas: Any, slopes: Formula, size: int, discrete: bool, rank: int, rates: Any
+    ) -> None:
+        self._formulas, self._size, self._discrete, self._rank = formulas, size, discrete, rank
+        self._slopes: Any = on_floats(slopes)
+        self._rates: Any = on_floats(rates)
+        self._parameters = slopes.__code__.co_argcount - size - 1
         own = {
             name: on_floats(getattr(formulas, name), formulas) for name in GIVEN if hasattr(formulas, name)
         }
         vars(self).update(own)  # in place of the methods below
-        self._is_usable = not hasattr(formulas, "roots")
+        self._unknowns = formulas.exists.__code__.co_argcount - self._parameters
+        needs = [self._slopes, self._rates or not rates, own["state"], own.get("roots", True)]
+        self._is_usable = self._unknowns < 2 and all(needs)
 
+    roots: Formula
     exists: Formula
     state: Formula
     grows: Formula
@@ -44,6 +53,9 @@ class SingleEquilibrium:
             "kind": ("text(value)", "absent"),
             "invasion": (keyed(invaders, "float64(value[{}])"), [math.nan] * len(invaders)),
         }.get(name, (TEST, False))
+        if self._unknowns:
+            formula = functools.partial(self._at_root, getattr(self, name), missing)
+            return {"result": result, "formula": formula, "missing": missing}
         includes_existence = name == "exists" or (name == "is_stable" and name in vars(self))
         exists = None if includes_existence or _is_always(self.exists) else self.exists
         return {"result": result, "formula": getattr(self, name), "missing": missing, "exists": exists}
@@ -55,7 +67,7 @@ class SingleEquilibrium:
         return self.is_stable(*point) and self.grows(*point)
 
     def jacobian(self, *point: float) -> Any:
-        return self._slopes(FLOATS, *map(float, self.state(*point)), *point)
+        return self._slopes(FLOATS, *map(float, self.state(*point)), *point[: self._parameters])
 
     def trace(self, *point: float) -> Any:
         return self._matrix(point).trace()
@@ -91,6 +103,24 @@ class SingleEquilibrium:
         if is_singular or not min(map(abs, growth)) > NEUTRAL * scale:
             return "centre" if getattr(self._formulas, "is_centre", False) else "non-hyperbolic"
         return "saddle" if min(growth) < 0 else "unstable" + shape
+
+    def _at_root(self, method: Formula, missing: Any, *parameters: float) -> Any:
+        [roots] = self.roots(*parameters)
+        if self._rates and not all(self._is_sound(parameters, root) for root in roots):
+            raise ValueError("a root needs more digits")
+        feasible = [root for root in roots if self.exists(*parameters, root)]
+        return method(*parameters, feasible[self._rank - 1]) if len(feasible) >= self._rank else missing
+
+    def _is_sound(self, parameters: tuple[float, ...], root: float) -> bool:
+        """Whether the solution satisfies the model's own equations, and is not very sensitive to the root."""
+        state, nudged = self.state(*parameters, root), self.state(*parameters, root * (1 + NUDGE))
+        changes, slopes = (each(FLOATS, *state, *parameters) for each in (self._rates, self._slopes))
+        for x, moved, change, row in zip(state, nudged, changes, slopes, strict=True):
+            own = x * self._discrete
+            scale = sum(abs(slope * y) for slope, y in zip(row, state, strict=True)) + abs(own)
+            if not (abs(moved - x) <= NUDGE * SENSITIVITY * abs(x) and abs(change - own) <= RESIDUAL * scale):
+                return False
+        return True
 
     def _growth(self, values: Any) -> list[float]:
         return [abs(each) - 1 if self._discrete else each.real for each in values]

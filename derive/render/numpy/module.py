@@ -24,6 +24,7 @@ from derive.render.wording import BIFURCATIONS
 RUNTIME = (
     "_precise",
     "_rounding",
+    "_single_roots",
     "_single",
     "_single_equilibrium",
     "_arrays",

@@ -84,6 +84,14 @@ def test_one_state_vector_gives_what_a_column_gives(name, function, size):
         assert_same(call(*one, *rest), call(*many, *rest)[..., 0][()], values)
 
 
+@pytest.mark.parametrize("roots", [(1, 2, 3), (-4, -0.5, 0.25, 7, 1e3), (1e-6, 1e6), (-1, -2)])
+def test_the_roots_of_one_polynomial_come_in_order(roots):
+    find = sys.modules[f"{module('holling_tanner').__package__}._single_roots"].polynomial_roots
+    coefficients = np.polymul(np.poly(roots), [1, 0, 1]).tolist()
+    assert find(coefficients, False) == pytest.approx(sorted(roots), rel=1e-12)
+    assert find(coefficients, True) == pytest.approx([x for x in roots if x > 0], rel=1e-12)
+
+
 def test_ordinary_numbers_do_not_reach_the_arrays(monkeypatch):
     generated = module("holling_tanner")
     monkeypatch.setattr(generated.rt.Domain, "run", None)
