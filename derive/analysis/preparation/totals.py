@@ -55,24 +55,6 @@ def reduce_totals(system: System) -> tuple[System, tuple[Total, ...]]:
     return _attainable(reduced, others), tuple(totals)
 
 
-def exchanged(system: System, restored: sp.Symbol, removed: sp.Symbol) -> System:
-    """The same system, with a total eliminating `removed` instead of `restored`."""
-    value, rates = system.eliminated[restored], dict(zip(system.states, system.rates, strict=True))
-    terms = [value.diff(x) * rate for x, rate in rates.items() if value.has(x)]
-    solved = {removed: sp.expand(removed + (restored - value) / value.diff(removed))}
-    change = (value.xreplace(rates) if system.discrete else sp.Add(*terms)).xreplace(solved)
-    # Flows between the other states must cancel, or they would count as both gains and losses.
-    rates[restored] = change if len(terms) == 1 else sp.expand_mul(change)
-    states = tuple(x for x in system.labels if x in rates and x != removed)
-    others = {x: each.xreplace(solved) for x, each in system.eliminated.items() if x != restored}
-    return replace(
-        system,
-        states=states,
-        rates=tuple(rates[x].xreplace(solved) for x in states),
-        eliminated=FrozenDict(others | solved),
-    )
-
-
 def _sum(system: System, law: Weights) -> sp.Expr:
     return sp.Add(*(weight * state for weight, state in zip(law, system.states, strict=True)))
 
