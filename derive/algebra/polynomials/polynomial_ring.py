@@ -166,7 +166,7 @@ class PolynomialRing:
     def has(self, value: Fraction | Poly, signs: Signs, positive: Iterable[int] = ()) -> Formula:
         """The condition that the value has one of the signs, wherever its denominator is not zero."""
         found: list[Factor] = []
-        parts = [value]
+        parts: list[Poly] = [value]
         if isinstance(value, Fraction):
             parts = [value.num] if signs in (ZERO, NONZERO) else [value.num, value.den]
         for part in parts:
