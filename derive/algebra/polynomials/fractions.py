@@ -30,7 +30,9 @@ def coefficient_sign(poly: Poly) -> int | None:
     numbers = poly.coeffs()
     if not numbers:
         return 0
-    return 1 if min(numbers) > 0 else -1 if max(numbers) < 0 else None
+    if numbers[0] > 0:
+        return 1 if min(numbers) > 0 else None
+    return -1 if max(numbers) < 0 else None
 
 
 def factorised(poly: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:

@@ -72,11 +72,13 @@ def _float_terms(terms: Terms, values: Floats) -> Floats:
     result = np.empty((len(terms), values.shape[1]))
     powers: dict[tuple[int, int], Floats] = {}
     for row, (coefficient, monomial) in zip(result, terms, strict=True):
-        row.fill(float(arb(coefficient)))
+        so_far: float | Floats = float(arb(coefficient))
+        if not monomial:
+            row[:] = so_far
         for power in monomial:
             if power not in powers:
                 powers[power] = _raised(values[power[0]], power[1])
-            row *= powers[power]
+            so_far = np.multiply(so_far, powers[power], row)
     return result
 
 
