@@ -85,12 +85,12 @@ class Equilibrium:
         self._rank, self._discrete, self._curvature, self._size = rank, discrete, curvature, jacobian.size
         self._rates = check
         self._is_implicit = hasattr(formulas, "roots")
-        single = SingleEquilibrium(
+        self._single = SingleEquilibrium(
             formulas, jacobian.formula, jacobian.size, discrete, rank, check and check.formula
         )
         spelt = formulas.exists.__code__.co_varnames
         for method in self._quickened:
-            if plan := single.plan(method):
+            if plan := self._single.plan(method):
                 setattr(self, method, domain.quickened(getattr(self, method), spelt, **plan))
 
     def __repr__(self) -> str:

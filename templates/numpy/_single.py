@@ -67,6 +67,7 @@ def _surd(p: float, q: float, norm: float) -> float:
 _NUMPY = {name: getattr(math, name) for name in "sqrt exp expm1 log log1p sin cos fabs nan".split()} | {
     "pow": math.pow,
     "float64": float,
+    "ones": lambda _: 1.0,
     "power": math.pow,
     "arccos": math.acos,
     "logical_not": lambda holds: not holds,
@@ -93,6 +94,11 @@ def on_floats(formula: Formula | None, holder: Any = None) -> Formula | None:
     if formula is None:
         return None
     scope, known = dict(_MODULES), {*_MODULES, *_NUMPY, *_RUNTIME}
+    for name in formula.__code__.co_names:  # of an equilibrium, whose root a threshold or a regime needs
+        single = getattr(formula.__globals__.get(name), "_single", None)
+        if single and single.is_usable:
+            scope[name] = single
+            known |= {name, "point"}
     if holder is not None and holder.__name__ in formula.__code__.co_names:
         if (state := on_floats(holder.state)) is None:
             return None

@@ -9,10 +9,25 @@ import numpy as np
 from ._rounding import NEUTRAL, NUDGE, RESIDUAL, SENSITIVITY, Formula
 from ._single import ARRAY, FLOATS, NUMBER, TEST, keyed, minus, on_floats
 
-GIVEN = ("roots", "exists", "state", "is_stable", "jacobian", "trace", "determinant", "invasion", "grows")
+GIVEN = (
+    "roots",
+    "exists",
+    "state",
+    "is_stable",
+    "jacobian",
+    "trace",
+    "determinant",
+    "invasion",
+    "grows",
+    "pair",
+    "diffusion",
+)
 # What a method uses, where no formula is given for it.
 _SPECTRUM = ("state", "jacobian", "trace", "determinant", "is_stable")
-NEEDS = dict.fromkeys([*_SPECTRUM, "eigenvalues", "kind"], _SPECTRUM) | {"is_turing": (*_SPECTRUM, "grows")}
+NEEDS: dict[str, tuple[str, ...]] = dict.fromkeys([*_SPECTRUM, "eigenvalues", "kind"], _SPECTRUM) | {
+    "is_turing": (*_SPECTRUM, "grows")
+}
+NEEDS |= dict.fromkeys(["critical_ratio", "critical_wavenumber"], (*_SPECTRUM, "pair", "diffusion"))
 
 
 class SingleEquilibrium:
@@ -31,28 +46,29 @@ class SingleEquilibrium:
         vars(self).update(own)  # in place of the methods below
         self._unknowns = formulas.exists.__code__.co_argcount - self._parameters
         needs = [self._slopes, self._rates or not rates, own["state"], own.get("roots", True)]
-        self._is_usable = self._unknowns < 2 and all(needs)
+        self.is_usable = self._unknowns < 2 and all(needs)
 
     roots: Formula
     exists: Formula
     state: Formula
     grows: Formula
+    pair: Formula
+    diffusion: Formula
 
     def plan(self, name: str) -> dict[str, Any] | None:
         """What `shortcut` needs for the method of this name, if it can have one."""
         needs = ["exists", name, *NEEDS.get(name, ()) * (name not in vars(self))]
-        if not self._is_usable or not all(getattr(self, each, None) for each in needs):
+        if not self.is_usable or not all(getattr(self, each, None) for each in needs):
             return None
         row, invaders = [math.nan] * self._size, getattr(self._formulas, "invaders", ())
         result, missing = {
             "state": (ARRAY, row),
             "jacobian": (ARRAY, [row] * self._size),
-            "trace": (NUMBER, math.nan),
-            "determinant": (NUMBER, math.nan),
+            **dict.fromkeys(["exists", "is_stable", "is_turing"], (TEST, False)),
             "eigenvalues": ("array(value, complex)", [complex(math.nan, math.nan)] * self._size),
             "kind": ("text(value)", "absent"),
             "invasion": (keyed(invaders, "float64(value[{}])"), [math.nan] * len(invaders)),
-        }.get(name, (TEST, False))
+        }.get(name, (NUMBER, math.nan))
         if self._unknowns:
             formula = functools.partial(self._at_root, getattr(self, name), missing)
             return {"result": result, "formula": formula, "missing": missing}
@@ -103,6 +119,26 @@ class SingleEquilibrium:
         if is_singular or not min(map(abs, growth)) > NEUTRAL * scale:
             return "centre" if getattr(self._formulas, "is_centre", False) else "non-hyperbolic"
         return "saddle" if min(growth) < 0 else "unstable" + shape
+
+    def critical_ratio(self, *point: float) -> float:
+        return self._onset(point)[0]
+
+    def critical_wavenumber(self, *point: float) -> float:
+        return self._onset(point)[1]
+
+    def point(self, *parameters: float) -> tuple[float, ...]:
+        if not self._unknowns:
+            return parameters
+        return self._at_root(lambda *point: point, (*parameters, math.nan), *parameters)
+
+    def _onset(self, point: tuple[float, ...]) -> tuple[float, float]:
+        (i, j), rows = self.pair(*point), self.jacobian(*point)
+        a, b, c, d = _finite(rows[i][i], rows[i][j], rows[j][i], rows[j][j])
+        if not (max(a, d) > 0 and self.is_stable(*point)):
+            return math.nan, math.nan
+        scale = math.sqrt(a * d - b * c)
+        root = (scale + math.sqrt(-b * c)) / max(a, d)
+        return root**2, math.sqrt(scale / self.diffusion(*point)[i] * (1 / root if a > 0 else root))
 
     def _at_root(self, method: Formula, missing: Any, *parameters: float) -> Any:
         [roots] = self.roots(*parameters)

@@ -13,7 +13,6 @@ from derive.render import numpy
 from derive.render.figures.loading import load
 from tests.support import analysed, module
 
-METHODS = "exists is_stable state jacobian trace determinant eigenvalues kind invasion is_turing".split()
 ROUND = [1, 2, 3, 0.5, 0.25, 0.1, True, np.float32(0.5), np.int64(2), np.float64(1.5), np.uint8(200)]
 EDGES = [0, -0.0, -1.0, math.inf, -math.inf, math.nan, 1e-200, 1e200, 10**30]
 
@@ -24,7 +23,7 @@ def functions(generated):
         if inspect.isfunction(each) and "general" in each.__globals__:
             yield each, list(inspect.signature(each).parameters)
     for equilibrium in generated.EQUILIBRIA.values():
-        for name in METHODS:
+        for name in equilibrium._quickened:
             if name in vars(equilibrium):
                 yield getattr(equilibrium, name), generated.PARAMETERS
 
