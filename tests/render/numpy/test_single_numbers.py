@@ -11,7 +11,7 @@ import pytest
 from derive.catalogue import NAMES
 from derive.render import numpy
 from derive.render.figures.loading import load
-from tests.support import analysed, module
+from tests.support import analysed, evaluators, module, typed
 
 ROUND = [1, 2, 3, 0.5, 0.25, 0.1, True, np.float32(0.5), np.int64(2), np.float64(1.5), np.uint8(200)]
 EDGES = [0, -0.0, -1.0, math.inf, -math.inf, math.nan, 1e-200, 1e200, 10**30]
@@ -89,6 +89,12 @@ def test_the_roots_of_one_polynomial_come_in_order(roots):
     coefficients = np.polymul(np.poly(roots), [1, 0, 1]).tolist()
     assert find(coefficients, False) == pytest.approx(sorted(roots), rel=1e-12)
     assert find(coefficients, True) == pytest.approx([x for x in roots if x > 0], rel=1e-12)
+
+
+def test_a_threshold_that_holds_a_numerical_root_agrees_too():
+    generated = evaluators(typed("u' = 1 - u - a*u*v^2; v' = b*(a*u*v^2 - v + 1/10)", scaling=None))
+    assert generated.b_hopf in dict(functions(generated))
+    assert_agrees_with_arrays(generated, 15)
 
 
 def test_ordinary_numbers_do_not_reach_the_arrays(monkeypatch):
