@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ._rounding import Array, Formula
+from ._single import ARRAY, FLOATS, NUMBER, TEST, keyed, on_floats, shortcut
 
 BLOCK = 2**17  # points: few enough to stay in cache, and enough that threads seldom wait for each other
 THREADED = 2**19  # points, from which the work is shared
@@ -32,6 +33,7 @@ class Domain:
     def __init__(self, signs: dict[str, str], assumed: Formula | None = None) -> None:
         self.names, self.assumed = tuple(signs), assumed
         self._tests = [SIGNS[sign] for sign in signs.values()]
+        self._signs, self._assumed_of_floats = tuple(signs.values()), on_floats(assumed)
 
     def bind(self, formula: Formula, arguments: Sequence[Any], keywords: dict[str, Any]) -> list[Any]:
         """The values in order. A keyword is a parameter's own name, or its name in the source."""
@@ -94,11 +96,11 @@ class Domain:
 
     def number(self, formula: Formula) -> Formula:
         """Decorates a formula that gives one number."""
-        return self._decorated(formula, lambda values: self.run(formula, values))
+        return self._decorated(formula, lambda values: self.run(formula, values), NUMBER, math.nan)
 
     def test(self, formula: Formula) -> Formula:
         """Decorates a condition, which is false outside the domain."""
-        return self._decorated(formula, lambda values: self.run(formula, values, missing=False))
+        return self._decorated(formula, lambda values: self.run(formula, values, missing=False), TEST, False)
 
     def table(self, *keys: str) -> Formula:
         """Decorates a formula that gives a number for each key."""
@@ -107,7 +109,8 @@ class Domain:
             rows = self.run(formula, values, (len(keys),))
             return dict(zip(keys, rows.tolist() if rows.ndim == 1 else rows, strict=True))
 
-        return lambda formula: self._decorated(formula, functools.partial(evaluate, formula))
+        result, missing = keyed(keys, "float(value[{}])"), [math.nan] * len(keys)
+        return lambda formula: self._decorated(formula, functools.partial(evaluate, formula), result, missing)
 
     def choice(self, formula: Formula) -> Formula:
         """Decorates a list of conditions, to give the index of the one that holds, or -1."""
@@ -118,10 +121,25 @@ class Domain:
                 found = np.where(holds, k, found)
             return found
 
-        return self._decorated(formula, lambda values: self.run(index, values, missing=-1))
+        last = "integer(len(value) - 1 - value[::-1].index(True) if True in value else -1)"
+        return self._decorated(formula, lambda values: self.run(index, values, missing=-1), last, [])
 
-    def _decorated(self, formula: Formula, evaluate: Formula) -> Formula:
-        return functools.wraps(formula)(lambda *args, **named: evaluate(self.bind(formula, args, named)))
+    def quickened(self, general: Formula, spelt: Sequence[str], states: int = 0, **plan: Any) -> Formula:
+        """`general` with a `shortcut` for single numbers, if the formulas run on floats.
+
+        It takes some `states` and then the parameters, whose names in the source start `spelt`.
+        """
+        if plan["formula"] is None or (self.assumed and not self._assumed_of_floats):
+            return general
+        signs, test = list(zip(spelt, ("any",) * states + self._signs, strict=False)), self._assumed_of_floats
+        assumed = (lambda *point: test(*point[states:])) if test and states else test
+        return shortcut(general, signs, assumed=assumed, **plan)
+
+    def _decorated(self, formula: Formula, evaluate: Formula, result: str, missing: Any) -> Formula:
+        general = functools.wraps(formula)(lambda *args, **named: evaluate(self.bind(formula, args, named)))
+        return self.quickened(
+            general, formula.__code__.co_varnames, result=result, formula=on_floats(formula), missing=missing
+        )
 
 
 class Field:
@@ -133,15 +151,31 @@ class Field:
 
     def __init__(self, domain: Domain, formula: Formula, size: int, shape: tuple[int, ...]) -> None:
         self.domain, self.size, self.shape = domain, size, shape
-        self.at = functools.partial(formula, self._Arrays)
+        self.formula, self.at = formula, functools.partial(formula, self._Arrays)
 
     def __call__(self, y: Any, *parameters: Array) -> Array:
-        states = list(y) if np.iterable(y) else [y]
+        is_vector = type(y) is np.ndarray and y.ndim == 1 and y.dtype == float
+        states = y.tolist() if is_vector else list(y) if np.iterable(y) else [y]
         if len(states) != self.size:
             raise ValueError(
                 f"y must have a row for each of the {self.size} states, but it has {len(states)}"
             )
-        return self.domain.run(self.at, [*states, *parameters], self.shape)
+        return self._run(*states, *parameters)
+
+    @functools.cached_property
+    def _run(self) -> Formula:
+        def general(*values: Array) -> Array:
+            return self.domain.run(self.at, values, self.shape)
+
+        single = on_floats(self.formula)
+        return self.domain.quickened(
+            general,
+            self.formula.__code__.co_varnames[1:],
+            self.size,
+            formula=single and functools.partial(single, FLOATS),
+            result=ARRAY if self.shape else NUMBER,
+            missing=np.full(self.shape, np.nan),
+        )
 
 
 def renamed(domain: Domain) -> Formula:

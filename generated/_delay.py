@@ -14,6 +14,10 @@ ON_AXIS = 1e-9  # a root this near an axis, relative to its size, lies on it
 class DelayedEquilibrium(Equilibrium):
     """It has `exists`, `state` and `is_stable`, which means stable at the given delay."""
 
+    @property
+    def _quickened(self) -> tuple[str, ...]:  # type: ignore[override]
+        return "exists", "state", "invasion", *["is_stable"] * hasattr(self._formulas, "is_stable")
+
     def _refuse(self, /, *args: Any, **named: Any) -> NoReturn:
         """Not defined with a delay."""
         raise TypeError(f"with a delay, {self.name} has infinitely many eigenvalues and no one Jacobian")

@@ -16,6 +16,8 @@ MOST_MODES = 10_000  # with an immobile activator there is no last unstable mode
 class DiffusiveEquilibrium(Equilibrium):
     """`is_stable`, `kind` and `eigenvalues` are for uniform perturbations."""
 
+    _quickened = (*Equilibrium._quickened, "is_turing", "critical_ratio", "critical_wavenumber")
+
     @_evaluator(missing=False, when_present=False)
     def is_turing(self, present: Formula, point: Sequence[Array]) -> Array:
         """Whether it exists, is stable without diffusion, and is unstable at some wavenumber."""

@@ -10,11 +10,9 @@ import numpy as np
 
 from ._arrays import BLOCK, Domain, Field, fill, point_count
 from ._precise import precise, precisely
-from ._rounding import Array, Formula, minus
+from ._rounding import NEUTRAL, NUDGE, RESIDUAL, SENSITIVITY, Array, Formula, minus
+from ._single_equilibrium import SingleEquilibrium
 
-NEUTRAL = 1e-12  # an eigenvalue this near the boundary, relative to the largest, lies on it
-RESIDUAL = 1e-12  # of a rate at a root, relative to its first-order terms, beyond which digits were lost
-NUDGE, SENSITIVITY = 1e-8, 1e5  # a coordinate that magnifies a root's error more keeps under 11 digits
 LONGEST_STEP = 1e-4  # of Newton's method, relative; a longer one might lead to another equilibrium
 NO_KIND = np.array("absent", "U14")
 
@@ -59,6 +57,19 @@ class Equilibrium:
     Where the equilibrium is absent, or a parameter is outside its domain, the result is NaN or False.
     """
 
+    # The methods that have a shortcut for single numbers.
+    _quickened: tuple[str, ...] = (
+        "exists",
+        "is_stable",
+        "state",
+        "invasion",
+        "jacobian",
+        "trace",
+        "determinant",
+        "eigenvalues",
+        "kind",
+    )
+
     def __init__(
         self,
         name: str,
@@ -75,6 +86,13 @@ class Equilibrium:
         self._rank, self._discrete, self._curvature, self._size = rank, discrete, curvature, jacobian.size
         self._rates = check
         self._is_implicit = hasattr(formulas, "roots")
+        self._single = SingleEquilibrium(
+            formulas, jacobian.formula, jacobian.size, discrete, rank, check and check.formula
+        )
+        spelt = formulas.exists.__code__.co_varnames
+        for method in self._quickened:
+            if plan := self._single.plan(method):
+                setattr(self, method, domain.quickened(getattr(self, method), spelt, **plan))
 
     def __repr__(self) -> str:
         return f"<equilibrium {self.name}, a function of {', '.join(self._domain.names) or 'no parameters'}>"

@@ -17,6 +17,9 @@ Formula = Callable[..., Any]
 MARGIN = 2.0**-48  # of a comparison, relative to its sides
 MORE, LESS = 1 + MARGIN, 1 - MARGIN
 NOISE = 4 * MARGIN  # of a difference: wider, so that what passes as "at least 0" has a square root
+NEUTRAL = 1e-12  # an eigenvalue this near the boundary, relative to the largest, lies on it
+RESIDUAL = 1e-12  # of a rate at a root, relative to its first-order terms, beyond which digits were lost
+NUDGE, SENSITIVITY = 1e-8, 1e5  # a coordinate that magnifies a root's error more keeps under 11 digits
 
 
 def _margin() -> float:

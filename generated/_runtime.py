@@ -8,6 +8,7 @@ from ._equilibrium import Equilibrium
 from ._precise import atan2
 from ._roots import joint_root, polynomial_roots, ranked_root, scanned_roots
 from ._rounding import LESS, MORE, above, at_least, at_most, below, equal, log, log_rest, minus, surd, unequal
+from ._single import located, two_cycle
 
 __all__ = [
     "LESS",
@@ -24,6 +25,7 @@ __all__ = [
     "below",
     "equal",
     "joint_root",
+    "located",
     "log",
     "log_rest",
     "minus",
@@ -33,6 +35,7 @@ __all__ = [
     "scanned_roots",
     "spectral_radius",
     "surd",
+    "two_cycle",
     "unequal",
     "unstable_roots",
 ]

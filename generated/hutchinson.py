@@ -49,9 +49,12 @@ def _delayed(xp, u, u_lag, a):
     return [u * (1 - u_lag)]
 
 
+_DELAYED = rt.Field(_DOMAIN, _delayed, 2, (1,))
+
+
 def rhs(t, y, lagged, a):
     """The rates of change, from the states now and the states one delay earlier."""
-    return rt.Field(_DOMAIN, _delayed, 2, (1,))([*y, *lagged], a)
+    return _DELAYED([*y, *lagged], a)
 
 
 class _trivial_formulas:

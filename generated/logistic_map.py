@@ -173,6 +173,7 @@ def _two_cycle_1(xp, r):
     return [(1 + r + z1) / (2 * r), (1 + r - z1) / (2 * r)]
 
 
+@rt.two_cycle(_two_cycle_1, two_cycle_1_exists, 1)
 def two_cycle_1(r):
     """The two points, one a row; NaN where the 2-cycle does not exist."""
     _given = [np.asarray(_each, float) for _each in [r]]

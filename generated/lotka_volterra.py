@@ -74,9 +74,12 @@ def _integral(xp, u, v, alpha):
     return v + alpha * u - alpha * xp.log(u) - xp.log(v)
 
 
+_INTEGRAL = rt.Field(_DOMAIN, _integral, 2, ())
+
+
 def first_integral(y, alpha):
     """A function that is constant along every orbit."""
-    return rt.Field(_DOMAIN, _integral, 2, ())(y, alpha)
+    return _INTEGRAL(y, alpha)
 
 
 class _trivial_formulas:

@@ -168,21 +168,16 @@ EQUILIBRIA = {
 }
 
 
-@np.errstate(all="ignore")
+@rt.located("q", "r")
 def _located_1(u):
-    u = np.asarray(u, float)
     z1 = u**3
-    _valid, *_values = [(u >= 0) & (u > 1), 2 * z1 / ((u - 1) * (1 + u)), 2 * z1 / (1 + u**2)**2]
-    _names = ("q", "r")
-    return {_name: np.where(_valid, _value, np.nan)[()] for _name, _value in zip(_names, _values)}
+    return [(u >= 0) & (u > 1), 2 * z1 / ((u - 1) * (1 + u)), 2 * z1 / (1 + u**2)**2]
 
 
-@np.errstate(all="ignore")
+@rt.located("q", "r")
 def _located_2():
     z1 = np.sqrt(3)
-    _valid, *_values = [True, 3 * z1, 3 * z1 / 8]
-    _names = ("q", "r")
-    return {_name: np.where(_valid, _value, np.nan)[()] for _name, _value in zip(_names, _values)}
+    return [True, 3 * z1, 3 * z1 / 8]
 
 
 # Parametric curves and points of codimension two. Each takes the coordinate, if it has one, and the other

@@ -138,23 +138,18 @@ interior_3 = rt.Equilibrium("interior_3", _interior_1_formulas, _DOMAIN, _SLOPES
 EQUILIBRIA = {"interior_1": interior_1, "interior_2": interior_2, "interior_3": interior_3}
 
 
-@np.errstate(all="ignore")
+@rt.located("a", "b")
 def _located_1(u):
-    u = np.asarray(u, float)
     z1 = u**2
     z2 = 3 * z1
     z3 = 1 + z1
     z4 = z3 / (z2 - 1)
-    _valid, *_values = [(u >= 0) & (z2 > 1), u * (1 + z4), np.sqrt(z4) * z3]
-    _names = ("a", "b")
-    return {_name: np.where(_valid, _value, np.nan)[()] for _name, _value in zip(_names, _values)}
+    return [(u >= 0) & (z2 > 1), u * (1 + z4), np.sqrt(z4) * z3]
 
 
-@np.errstate(all="ignore")
+@rt.located("a", "b")
 def _located_2():
-    _valid, *_values = [True, 2, 2]
-    _names = ("a", "b")
-    return {_name: np.where(_valid, _value, np.nan)[()] for _name, _value in zip(_names, _values)}
+    return [True, 2, 2]
 
 
 # Parametric curves and points of codimension two. Each takes the coordinate, if it has one, and the other
