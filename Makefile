@@ -9,7 +9,11 @@ WATCHED = $(shell find derive templates generated -name __pycache__ -prune -o -p
 
 all: build/stamp
 
+# Where Python is set not to cache bytecode, compiling the package would double the start of every command.
+COMPILE := $(RUN) -m compileall -q derive
+
 build/stamp: $(VENV)/stamp $(WATCHED) $(if $(wildcard generated),,missing)
+	@$(COMPILE)
 	$(DERIVE) build -o generated
 	@mkdir -p build && touch $@
 
@@ -22,6 +26,7 @@ $(VENV)/stamp: pyproject.toml .constraints.txt
 	@touch $@
 
 test: $(VENV)/stamp
+	@$(COMPILE)
 	$(RUN) -m pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 check: $(VENV)/stamp

@@ -1,6 +1,7 @@
 """The command line. Only argparse is loaded until a command runs, so that --help is quick."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -16,6 +17,7 @@ MODELS = 'equations such as "N\' = r N (1 - N/K)", files (text, .ode, SBML, .py)
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the processes already fill the cores
+    gc.set_threshold(50_000)  # the imports to come make many objects and no garbage
     try:
         return _build(options) if options.command == "build" else _show(options)
     except ModelError as error:
