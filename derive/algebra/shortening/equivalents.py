@@ -64,7 +64,7 @@ def without_roots(
     """An equivalent in the parameters alone that costs less than the bound, if one is found."""
     ring, polys = region.ring, [factor.poly for factor in factors_in(formula)]
     for root in reversed(roots):
-        polys = [factor.poly for factor in _irreducible(ring, _projection(ring, polys, root))]
+        polys = [factor.poly for factor in _irreducible(ring, _projection(polys, root))]
     hidden = {root.variable for root in roots}
     found = [*hints, *_irreducible(ring, polys)]
     candidates = [f for f in (*found, *_edges(ring, found)) if ring.support(f.variables).isdisjoint(hidden)]
@@ -145,7 +145,7 @@ def _irreducible(ring: Ring, polys: Iterable[Poly]) -> list[Factor]:
     return list(dict.fromkeys(found))
 
 
-def _projection(ring: Ring, polys: Sequence[Poly], root: Root) -> Iterator[Poly]:
+def _projection(polys: Sequence[Poly], root: Root) -> Iterator[Poly]:
     """Polynomials without the root whose signs tend to decide the signs of these at the root."""
     variable = root.variable
     yield from root.parts

@@ -14,7 +14,7 @@ def lines(
     analysis: Analysis, say: Phrases, sentences: bool = True, early: Analysis | None = None
 ) -> Iterator[str]:
     """Less the R0, the table and the groups of an `early` analysis, which have been printed."""
-    summary = Summary(analysis)
+    summary, printed = Summary(analysis), Summary(early) if early else None
 
     def text(piece: Piece) -> str:
         if isinstance(piece, Points):
@@ -23,12 +23,12 @@ def lines(
             return f"({', '.join(map(say.text, piece))})"
         return piece if isinstance(piece, str) else say.text(piece)
 
-    said = list(Summary(early).reproduction()) if early else []
+    said = list(printed.reproduction()) if printed else []
     wanted = summary.sentences if sentences else summary.reproduction()  # the table may use R0
     yield from packed(("".join(map(text, each)) for each in wanted if each not in said), " ")
-    if not early and summary.rows:
+    if not printed and summary.rows:
         yield _table(analysis, summary, text)
-    defined = Summary(early).groups if early else {}
+    defined = printed.groups if printed else {}
     if groups := {new: old for new, old in summary.groups.items() if new not in defined}:
         yield "  with " + ", ".join(f"{say.text(new)} = {say.text(old)}" for new, old in groups.items())
 
